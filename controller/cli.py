@@ -1,0 +1,22 @@
+"""Stop wind turbines for bats: the daemon and its tools for the edge PC."""
+
+from collections.abc import Sequence
+
+from controller.command_line import dispatch
+
+_COMMANDS = {
+    "init": "write a commented starter site and the systemd unit",
+    "check": "validate a site offline; show its rules and tonight's schedule",
+    "explain": "show the decision for a given time and wind",
+    "probe": "read every signal once; write nothing",
+    "run": "run the daemon",
+    "status": "show each turbine's state, reason and alarms",
+    "journal": "export or verify the record of decisions",
+    "hold": "keep a turbine stopped until `resume`",
+    "suspend": "send a turbine no commands until `resume`",
+    "resume": "end a hold or a suspension",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    return dispatch("batcurtail", "controller", _COMMANDS, argv)

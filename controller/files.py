@@ -1,0 +1,106 @@
+"""Internal: reading users' text whatever its encoding, and writing files whole or not at all."""
+
+import codecs
+import hashlib
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from controller.errors import InputError
+
+# UTF-32 first: its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+
+
+def read_bytes(path: Path, limit_bytes: int) -> bytes:
+    """The file's content, refused if it is unreadable or larger than the limit."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(limit_bytes + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
+    if len(content) > limit_bytes:
+        raise InputError(
+            f"{path}: larger than the limit of {limit_bytes / 2**20:g} MiB; "
+            "check that this is the right file"
+        )
+    return content
+
+
+def _encodings(content: bytes) -> list[str]:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return [encoding]
+    head = content[:4096]
+    if head.count(0) > len(head) // 4:
+        return ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    return ["utf-8", "cp1252", "latin-1"]
+
+
+def decode_text(content: bytes, place: object) -> str:
+    """Text with `\\n` line ends, from Unicode of any kind or else Windows-1252."""
+    for encoding in _encodings(content):
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    raise InputError(f"{place}: not a text file, or a damaged one; save it again as UTF-8 text")
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that takes `path`'s place only if the block succeeds."""
+    if path.is_char_device() or path.is_fifo():  # such as /dev/stdout: must not be replaced
+        yield path
+        return
+    target = path.resolve()
+    scratch = target.with_name(f".{target.stem}.{os.getpid()}.part{target.suffix}")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield scratch
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        cause = error.strerror or error
+        raise InputError(f"{path}: cannot be written ({cause}); choose another place") from None
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="")
+
+
+def refuse_overwriting(outputs: list[Path | None], inputs: list[Path]) -> None:
+    """Refuse an output that is one of the command's own inputs."""
+    sources = {path.resolve() for path in inputs}
+    for output in outputs:
+        if output is not None and output.resolve() in sources:
+            raise InputError(f"{output}: is also an input and would be lost; choose another name")
+
+
+def csv_text(text: str) -> str:
+    """Users' text for a CSV cell: an apostrophe keeps spreadsheets from running it."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def from_csv_text(cell: str) -> str:
+    """Undo `csv_text`."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell

@@ -1,0 +1,1 @@
+"""The desk side of batcurtail. docs/architecture.md names the public API."""

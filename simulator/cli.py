@@ -1,0 +1,23 @@
+"""Verify, plan and audit bat curtailment on recorded wind."""
+
+from collections.abc import Sequence
+
+from controller.command_line import dispatch
+
+_COMMANDS = {
+    "demo": "run the whole product on packaged real data",
+    "turbine": "serve a site's registers as a virtual turbine on loopback",
+    "inspect": "show what was understood of data files",
+    "replay": "give the budget verdict per turbine and season",
+    "plan": "compute cut-in tables that keep the budget",
+    "audit": "check that the rotor stood when it had to",
+    "typical-year": "assemble a typical or worst-case year from a long series",
+    "wind-index": "compute a regional production index from monthly yields",
+    "long-term-yield": "correct a turbine's yields to its long-term annual yield",
+    "wind-map": "map wind and power density from terrain",
+    "long-term": "replay every year of a long reference series",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    return dispatch("batcurtail-sim", "simulator", _COMMANDS, argv)

@@ -1,0 +1,1 @@
+"""Internal: long-term wind, from reference series, regional yields and terrain."""

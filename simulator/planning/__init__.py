@@ -1,0 +1,1 @@
+"""Internal: site factors, cut-in tables and the budget guard, from wind and recordings."""

@@ -1,0 +1,1 @@
+"""Internal: text, JSON, HTML and plots of finished results. Computes nothing."""
