@@ -1,0 +1,181 @@
+"""From a site file to a `Site`, reporting all of its problems together."""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from controller.core.detectors import DETECTORS
+from controller.core.guard import Guard
+from controller.core.night import INTERVALS, NightClock
+from controller.core.risk import Budget, RiskModel, rotor_correction
+from controller.core.rulebook import Rulebook
+from controller.core.rules import Conditions, Rule, TableRule, WindowRule
+from controller.core.season import MONTH_NAMES, WHOLE_YEAR
+from controller.core.table import CutInTable
+from controller.errors import InputError
+from controller.files import sha256_of
+from controller.settings.messages import report_errors
+from controller.settings.plan_files import read_activity_model, read_guard
+from controller.settings.schema import RuleSettings, SeasonSettings, SiteSettings, TurbineSettings
+from controller.settings.site import Site, Turbine, resolve
+from controller.settings.table_file import read_table
+from controller.settings.values import parse_zone
+from controller.settings.wiring import wiring_problems
+from controller.settings.yaml_source import Place, Source, read_yaml
+
+_T = TypeVar("_T")
+
+
+def _entries(section: Any, key: str, place: Place) -> Iterator[tuple[Place, dict[str, Any]]]:
+    """The mappings in a list of the raw data, which may have any shape."""
+    items = section.get(key) if isinstance(section, dict) else None
+    for index, item in enumerate(items if isinstance(items, list) else ()):
+        if isinstance(item, dict):
+            yield (*place, key, index), item
+
+
+class _Loader:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.files = {source.path: None}
+        self._tables: dict[str, CutInTable | None] = {}
+
+    def _read(self, place: Place, name: str, read: Callable[[Path], _T]) -> _T | None:
+        path = resolve(self.source.path, name)
+        self.files[path] = None
+        try:
+            return read(path)
+        except InputError as error:
+            for problem in error.problems:
+                self.source.report(place, problem)
+            return None
+
+    def check_raw(self) -> None:
+        """Checks on the raw data, so that they are made even when pydantic refuses other keys."""
+        turbines = list(_entries(self.source.data, "turbines", ()))
+        self._check_unique(turbines, "id")
+        for place, section in [((), self.source.data), *turbines]:
+            rules = list(_entries(section, "rules", place))
+            self._check_unique(rules, "name")
+            for rule_place, rule in rules:
+                self._check_table((*rule_place, "table"), rule)
+
+    def _check_unique(self, entries: list[tuple[Place, dict[str, Any]]], key: str) -> None:
+        first: dict[str, Place] = {}
+        for place, entry in entries:
+            if isinstance(name := entry.get(key), str) and first.setdefault(name, place) != place:
+                line = self.source.line_of((*first[name], key))
+                self.source.report((*place, key), f"{name!r} is taken in line {line}; rename one")
+
+    def _check_table(self, place: Place, rule: dict[str, Any]) -> None:
+        name = rule.get("table")
+        if not isinstance(name, str) or not name or not name.isprintable():
+            return
+        if name not in self._tables:
+            self._tables[name] = self._read(place, name, read_table)
+        try:
+            season = SeasonSettings.model_validate(rule.get("season")).build()
+        except ValidationError:
+            return
+        if (table := self._tables[name]) is None:
+            return
+        for month in season.months:
+            missing = table.missing_intervals(month)
+            lacks = f"{name} has no value for {MONTH_NAMES[month]} (month {month})"
+            if len(missing) == INTERVALS:
+                remedy = "which the rule's season covers; add the month or shorten the season"
+                self.source.report(place, f"{lacks}, {remedy}")
+            elif missing:
+                intervals = ", ".join(map(str, missing))
+                remedy = "add it, as 0 if no stop is wanted"
+                self.source.report(place, f"{lacks}, night interval {intervals}; {remedy}")
+
+    def rule(self, settings: RuleSettings, place: Place, clock: NightClock) -> Rule:
+        season = settings.season.build()
+        conditions = Conditions(settings.min_temperature_c, settings.max_rain_mm_h)
+        if settings.window is None or settings.cut_in_mps is None:
+            table = self._tables[settings.table or ""] or CutInTable.from_cells({})
+            return TableRule(settings.name, season, table, conditions)
+        window = settings.window.build()
+        start_s, end_s = window.edges_s(clock, WHOLE_YEAR.days_in(2024))
+        if not (end_s > start_s).any():
+            message = "ends before it starts on every day; check start and end"
+            self.source.report((*place, "window"), message)
+        return WindowRule(settings.name, season, window, settings.cut_in_mps, conditions)
+
+    def budget(self, site: SiteSettings, turbine: TurbineSettings, place: Place) -> Budget | None:
+        if (model := site.model) is None:
+            return None
+        detector = DETECTORS[model.detector]
+        if name := turbine.activity_model or model.activity_model:
+            owner: Place = place if turbine.activity_model else ("model",)
+            activity = self._read((*owner, "activity_model"), name, read_activity_model)
+            detector = replace(detector, activity=activity or detector.activity)
+        site_factor = model.site_factor if turbine.site_factor is None else turbine.site_factor
+        if site_factor is None or turbine.rotor_diameter_m is None:
+            return None
+        risk = RiskModel(detector, site_factor, rotor_correction(turbine.rotor_diameter_m))
+        return Budget(risk, model.budget, model.season.build())
+
+    def guard(
+        self,
+        rules: tuple[RuleSettings, ...],
+        place: Place,
+        clock: NightClock,
+        budget: Budget | None,
+    ) -> Guard | None:
+        guarded = [(index, rule.name, rule.guard) for index, rule in enumerate(rules) if rule.guard]
+        if not guarded:
+            return None
+        index, rule, name = guarded[-1]
+        place = (*place, index, "guard")
+        if len(guarded) > 1:
+            self.source.report(place, "a turbine has one budget; keep the guard of one rule")
+        if budget is None:
+            needs = "model, a site_factor and rotor_diameter_m"
+            self.source.report(place, f"the guard needs {needs}; add them")
+            return None
+        return self._read(place, name, lambda path: read_guard(path, rule, clock, budget))
+
+    def turbines(self, site: SiteSettings, clock: NightClock) -> Iterator[Turbine]:
+        shared = tuple(self.rule(r, ("rules", i), clock) for i, r in enumerate(site.rules))
+        for index, turbine in enumerate(site.turbines):
+            place: Place = ("turbines", index)
+            budget = self.budget(site, turbine, place)
+            if turbine.rules is None:
+                rules, guard = shared, self.guard(site.rules, ("rules",), clock, budget)
+            else:
+                own = (*place, "rules")
+                rules = tuple(self.rule(r, (*own, i), clock) for i, r in enumerate(turbine.rules))
+                guard = self.guard(turbine.rules, own, clock, budget)
+            hysteresis = (turbine.hysteresis or site.hysteresis).build()
+            yield Turbine(turbine.id, turbine, Rulebook(clock, rules, hysteresis, guard), budget)
+
+
+def load_site(path: str | PathLike[str]) -> Site:
+    """Read and check a site file and the tables that it names. Raises `InputError`."""
+    source = read_yaml(Path(path))
+    if not isinstance(source.data, dict):
+        raise InputError(f"{path}:1: holds no site; `batcurtail init` writes one to start from")
+    loader = _Loader(source)
+    loader.check_raw()
+    try:
+        settings = SiteSettings.model_validate(source.data)
+    except ValidationError as failure:
+        report_errors(source, SiteSettings, failure)
+        source.raise_problems()
+        raise
+    for place, message in wiring_problems(list(settings.turbines)):
+        source.report(("turbines", *place), message)
+    at = settings.site
+    zone = parse_zone(at.timezone)
+    clock = NightClock(at.latitude, at.longitude, zone, at.night_month == "calendar")
+    turbines = tuple(loader.turbines(settings, clock))
+    source.raise_problems()
+    digest = hashlib.sha256("".join(map(sha256_of, loader.files)).encode()).hexdigest()
+    return Site(settings, clock, turbines, tuple(loader.files), digest, source)

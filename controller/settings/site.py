@@ -1,0 +1,93 @@
+"""A loaded site: its settings, and the rulebook and budget that they give each turbine."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from controller.core.night import NightClock
+from controller.core.risk import Budget
+from controller.core.rulebook import Rulebook
+from controller.errors import InputError
+from controller.settings.schema import SiteSettings, TurbineSettings
+from controller.settings.yaml_source import Place, Source
+
+
+@dataclass(frozen=True)
+class Turbine:
+    """`budget` is None unless the file gives a model, a site factor and the rotor's diameter."""
+
+    id: str
+    settings: TurbineSettings
+    rulebook: Rulebook
+    budget: Budget | None
+
+
+@dataclass(frozen=True)
+class Site:
+    """`files` is the site file and all that it loaded; `digest` is the SHA-256 over them."""
+
+    settings: SiteSettings
+    clock: NightClock
+    turbines: tuple[Turbine, ...]
+    files: tuple[Path, ...]
+    digest: str
+    _source: Source
+
+    @property
+    def path(self) -> Path:
+        return self._source.path
+
+    @property
+    def name(self) -> str:
+        return self.settings.site.name
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return self.clock.zone
+
+    def resolve(self, name: str) -> Path:
+        """A path as the site file gives it."""
+        return resolve(self.path, name)
+
+    def turbine(self, turbine_id: str) -> Turbine:
+        for turbine in self.turbines:
+            if turbine.id == turbine_id:
+                return turbine
+        known = ", ".join(turbine.id for turbine in self.turbines)
+        raise InputError(f"{self.path}: no turbine {turbine_id!r}; choose one of {known}")
+
+    def problem(self, place: Place, message: str, turbine: Turbine | None = None) -> str:
+        """A message with file, line and key; `place` lies below the turbine if one is given."""
+        below: Place = () if turbine is None else ("turbines", self.turbines.index(turbine))
+        return self._source.describe((*below, *place), message)
+
+    def require_budget(self, turbine: Turbine) -> Budget:
+        if turbine.budget is not None:
+            return turbine.budget
+        model, problems = self.settings.model, []
+        needed = "is missing, and the risk model needs it"
+        if model is None:
+            remedy = "add it with detector, site_factor and budget"
+            problems.append(self.problem(("model",), f"{needed}; {remedy}"))
+        elif model.site_factor is None and turbine.settings.site_factor is None:
+            remedy = "add it, or derive it with `plan --detections`"
+            problems.append(self.problem(("model", "site_factor"), f"{needed}; {remedy}"))
+        if turbine.settings.rotor_diameter_m is None:
+            problems.append(self.problem(("rotor_diameter_m",), f"{needed}; add it", turbine))
+        raise InputError(*problems)
+
+    def require_wiring(self, *keys: str) -> None:
+        """Refuse a site in which a turbine lacks one of these keys, such as `modbus`."""
+        problems = [
+            self.problem((key,), "is missing, and this command needs it; add it", turbine)
+            for turbine in self.turbines
+            for key in keys
+            if getattr(turbine.settings, key) is None
+        ]
+        if problems:
+            raise InputError(*problems)
+
+
+def resolve(site_path: Path, name: str) -> Path:
+    """Relative to the site file; a Windows backslash separates folders too."""
+    return site_path.parent / name.replace("\\", "/")

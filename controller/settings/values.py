@@ -1,0 +1,134 @@
+"""The kinds of value in a site file.
+
+The YAML reader hands every scalar over as text, so `22:30`, `0100` and `01.10` mean what their
+key says and not what YAML would guess.
+"""
+
+import re
+from datetime import date
+from difflib import get_close_matches
+from functools import cache
+from typing import Annotated, Any
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, StringConstraints
+
+from controller.core.window import Anchor
+
+_MAX_SUN_OFFSET_MIN = 12 * 60
+_MINUS_SIGNS = str.maketrans("−–", "--")
+
+
+class Section(BaseModel):
+    """A part of the site file. Attribute docstrings become the JSON Schema's descriptions."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        defer_build=True,
+    )
+
+
+def _number(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    text = value.strip().translate(_MINUS_SIGNS)
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
+        raise ValueError(f"the comma in {text} may mark decimals or thousands; use a decimal point")
+    return text.replace(",", ".") if re.fullmatch(r"[+-]?\d+,\d+", text) else text
+
+
+def _integer(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", value):
+        raise ValueError(f"write {value} as a whole number without a thousands mark")
+    is_hex = re.fullmatch(r"0[xX][0-9a-fA-F]+", value)
+    return int(value, 16) if is_hex else value.translate(_MINUS_SIGNS)
+
+
+def _word(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _name(text: str) -> str:
+    if not text.isprintable():
+        raise ValueError("has a line break or a control character; use plain text")
+    return text
+
+
+Number = Annotated[float, BeforeValidator(_number)]
+Integer = Annotated[int, BeforeValidator(_integer)]
+Name = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=120),
+    AfterValidator(_name),
+]
+FileName = Annotated[str, StringConstraints(min_length=1, max_length=1000), AfterValidator(_name)]
+ANY_CASE = BeforeValidator(_word)
+
+
+@cache
+def _zone_names() -> dict[str, str]:
+    return {name.lower(): name for name in available_timezones()}
+
+
+def parse_zone(text: str) -> ZoneInfo:
+    try:
+        return ZoneInfo(text)
+    except (KeyError, ValueError, OSError):
+        names = _zone_names()
+    if text.lower() in names:
+        return ZoneInfo(names[text.lower()])
+    near = get_close_matches(text.lower(), names, n=1)
+    example = names[near[0]] if near else "Europe/Berlin"
+    raise ValueError(f"{text!r} is no time zone; use an IANA name such as {example}")
+
+
+def parse_month_day(text: str) -> tuple[int, int]:
+    """`04-01`, or the German `1.4.` with its closing dot."""
+    if found := re.fullmatch(r"(\d\d?)-(\d\d?)", text):
+        month, day = int(found[1]), int(found[2])
+    elif found := re.fullmatch(r"(\d\d?)\.(\d\d?)\.", text):
+        month, day = int(found[2]), int(found[1])
+    else:
+        month = day = 0
+    try:
+        date(2024, month, day)  # a leap year
+    except ValueError:
+        raise ValueError(f"{text!r} is no date; write month-day, as 04-01 for 1 April") from None
+    return month, day
+
+
+def parse_anchor(text: str) -> Anchor:
+    """`22:30`, `sunset`, `sunset-1h`, `sunrise+30min` or `sunrise+1h30min`."""
+    plain = re.sub(r"\s", "", text.lower().translate(_MINUS_SIGNS))
+    if clock := re.fullmatch(r"(\d\d?):([0-5]\d)(?::00)?", plain):
+        minutes = int(clock[1]) * 60 + int(clock[2])
+        if minutes <= 24 * 60:
+            return Anchor("midnight", minutes)
+    offset = r"(?:([+-])(?=\d)(?:(\d\d?(?:[.,]\d+)?)h)?(?:(\d{1,3})m(?:in)?)?)?"
+    if sun := re.fullmatch(f"(sunset|sunrise){offset}", plain):
+        minutes = round(float((sun[3] or "0").replace(",", ".")) * 60) + int(sun[4] or 0)
+        if minutes <= _MAX_SUN_OFFSET_MIN:
+            minutes = -minutes if sun[2] == "-" else minutes
+            return Anchor("sunset" if sun[1] == "sunset" else "sunrise", minutes)
+    raise ValueError(
+        f"{text!r} is no time; write a local time such as 22:30, or sunset or sunrise "
+        "with an offset of at most 12 h, such as sunset-1h or sunrise+30min"
+    )
+
+
+def _checked_by(parse: Any) -> AfterValidator:
+    def check(text: str) -> str:
+        parse(text)
+        return text
+
+    return AfterValidator(check)
+
+
+ZoneName = Annotated[str, _checked_by(parse_zone)]
+MonthDay = Annotated[str, _checked_by(parse_month_day)]
+AnchorText = Annotated[str, _checked_by(parse_anchor)]
