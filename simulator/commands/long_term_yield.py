@@ -1,0 +1,82 @@
+"""Correct one turbine's monthly yields to its long-term annual yield.
+
+Gives the simple rule, and a regression with outliers and a confidence interval. YIELDS has the
+columns month,energy_kwh; optional: turbine, region, downtime_h. The index is the index.csv of
+`wind-index`, or one you have bought, with the columns [region,]month,index_percent.
+"""
+
+import argparse
+from pathlib import Path
+
+from controller.command_line import GOOD, add_json_argument, finite_float, print_json, warn
+from controller.errors import InputError
+from controller.files import refuse_overwriting
+from simulator.climate.index.correction import correct_yields
+from simulator.commands.climate_options import add_downtime_argument, printed_warnings, the_index_of
+from simulator.readers.wording import listed
+from simulator.readers.yields.files import read_index, read_yields
+from simulator.readers.yields.records import Yields
+from simulator.reports import long_term_yield as report
+
+EXAMPLE = "batcurtail-sim long-term-yield yields.csv --index index/index.csv --turbine WEA1"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("yields", nargs="+", type=Path, metavar="YIELDS", help="the turbine's monthly yields")
+    add("--index", type=Path, required=True, metavar="CSV", help="the monthly index, in percent")
+    add("--turbine", metavar="ID", help="which turbine, if the yields are of several")
+    add("--region", metavar="NAME", help="which region of the index (default: the turbine's)")
+    add(
+        "--confidence",
+        type=finite_float,
+        default=0.95,
+        metavar="SHARE",
+        help="of the regression's interval (default: %(default)g)",
+    )
+    add_downtime_argument(parser)
+    add("--decimal", choices=".,", metavar="MARK", help="the decimal mark, . or , if in doubt")
+    add("--plot", type=Path, metavar="PNG", help="draw the yields against the index")
+    add_json_argument(parser)
+
+
+def _row(args: argparse.Namespace, yields: Yields) -> int:
+    rows = [
+        row
+        for row, name in enumerate(yields.turbines)
+        if args.turbine is None or name in (args.turbine, "")
+    ]
+    if len(rows) > 1 and args.turbine:  # one name in several regions
+        rows = [row for row in rows if yields.regions[row] == args.region]
+    if len(rows) != 1:
+        problem = (
+            f"has no single turbine {args.turbine!r}" if args.turbine else "holds several turbines"
+        )
+        raise InputError(
+            f"{args.yields[0]}: {problem}; with --turbine, and --region if its name repeats, "
+            f"choose one of {listed(yields.turbines)}"
+        )
+    return rows[0]
+
+
+def run(args: argparse.Namespace) -> int:
+    if not 0.5 <= args.confidence < 1:
+        raise InputError(f"--confidence {args.confidence:g}: give 0.5 to below 1, such as 0.9")
+    refuse_overwriting([args.plot], [*args.yields, args.index])
+    with printed_warnings() as warnings:
+        yields = read_yields(args.yields, [], args.decimal, warnings)
+        indices = read_index(args.index, args.decimal, warnings)
+    row = _row(args, yields)
+    region = the_index_of(args.region or yields.regions[row], indices, args.index)
+    result = correct_yields(yields, row, indices[region], args.max_downtime_h, args.confidence)
+    for warning in report.yield_warnings(result):
+        warn(warning)
+    if args.plot:
+        from simulator.reports.index_plots import plot_correction
+
+        plot_correction(result, args.plot)
+    if args.json:
+        print_json(report.yield_document(result, region))
+    else:
+        print(report.yield_text(result, region))
+    return GOOD

@@ -1,0 +1,160 @@
+"""Map mean wind and power density from terrain, by the model WEPIM (Braun 2004).
+
+Writes each map as GeoTIFF and PNG. For a point, it can scale a reference series to the mean wind
+there, which gives a planned turbine a rough first estimate of loss with `replay`.
+"""
+
+import argparse
+from pathlib import Path
+
+from controller.command_line import (
+    GOOD,
+    add_json_argument,
+    finite_float,
+    note,
+    positive_float,
+    print_json,
+    warn,
+)
+from controller.errors import InputError
+from controller.files import refuse_overwriting
+from simulator.climate.terrain import model
+from simulator.climate.terrain.maps import WindMap, map_wind
+from simulator.climate.terrain.point import PointWind, ScaledSeries, scale_to_point, wind_at
+from simulator.climate.terrain.surface import HILL_REACH_M
+from simulator.commands.climate_options import (
+    add_place_arguments,
+    printed_warnings,
+    read_one_series,
+)
+from simulator.commands.data_options import add_data_arguments, read_options
+from simulator.readers import write_series
+from simulator.readers.terrain.coordinates import locate, parse_crs
+from simulator.readers.terrain.grid import Box
+from simulator.readers.terrain.mosaic import read_terrain, tile_paths
+from simulator.readers.terrain.stations import read_stations
+from simulator.reports import terrain as report
+
+EXAMPLE = "batcurtail-sim wind-map dem.tif --hub-height 100 --out maps"
+
+_SERIES, _POINT_PLOT, _REFIT_PLOT = "rough-series.csv", "point.png", "elevation-curve.png"
+_HUB_HEIGHTS_M = (10, 300)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "dem",
+        nargs="+",
+        type=Path,
+        metavar="DEM",
+        help="GeoTIFF, ASCII grid or XYZ tiles, or their folder",
+    )
+    add("--hub-height", type=positive_float, required=True, metavar="M", help="above ground")
+    add("--out", type=Path, required=True, metavar="DIR", help="the folder for the maps")
+    add("--crs", help="for files that state none, such as EPSG:25832, or EPSG:4326 for degrees")
+    clip = parser.add_mutually_exclusive_group().add_argument
+    clip("--clip", type=Path, metavar="GEOJSON", help="keep only the area of these polygons")
+    clip(
+        "--clip-box",
+        nargs=4,
+        type=finite_float,
+        metavar=("WEST", "SOUTH", "EAST", "NORTH"),
+        help="keep only this box, in the terrain's coordinates",
+    )
+    add("--hill-height", action="store_true", help="scale the speed-up by the height of the hill")
+    add(
+        "--stations",
+        type=Path,
+        metavar="CSV",
+        help="refit to stations: elevation_m,wind_speed_mps at 10 m",
+    )
+    add_place_arguments(parser, "give the wind at this place", "the terrain's coordinates")
+    add(
+        "--reference",
+        nargs="+",
+        type=Path,
+        default=[],
+        metavar="FILE",
+        help=f"scale this wind series to the place, as DIR/{_SERIES}",
+    )
+    add_json_argument(parser)
+    add_data_arguments(parser)
+
+
+def _check(args: argparse.Namespace, tiles: list[Path]) -> None:
+    lowest_m, highest_m = _HUB_HEIGHTS_M
+    if not lowest_m <= args.hub_height <= highest_m:
+        raise InputError(f"--hub-height {args.hub_height:g}: give {lowest_m} to {highest_m} m")
+    if args.reference and not (args.point or args.location):
+        raise InputError("--reference needs a place to scale to; give --point or --location")
+    names = [f"{name}.tif" for name in report.LAYERS] + ([_SERIES] if args.reference else [])
+    refuse_overwriting([args.out / name for name in names], [*tiles, *args.reference])
+
+
+def _map(args: argparse.Namespace, tiles: list[Path], curve: model.ElevationCurve) -> WindMap:
+    terrain = read_terrain(
+        tiles,
+        parse_crs(args.crs, "--crs") if args.crs else None,
+        Box(*args.clip_box) if args.clip_box else args.clip,
+        HILL_REACH_M if args.hill_height else 0.0,
+    )
+    for notice in terrain.notices:
+        note(notice)
+    for warning in terrain.warnings:
+        warn(warning)
+    wind_map = map_wind(terrain, args.hub_height, curve, args.hill_height)
+    for warning in report.map_warnings(wind_map):
+        warn(warning)
+    return wind_map
+
+
+def _point(args: argparse.Namespace, wind_map: WindMap) -> PointWind | None:
+    if args.location:
+        return wind_at(wind_map, *locate(args.location[0], args.location[1], wind_map.grid))
+    return wind_at(wind_map, *args.point) if args.point else None
+
+
+def _scaled(args: argparse.Namespace, point: PointWind) -> ScaledSeries:
+    place = args.reference[0]
+    scaled = scale_to_point(read_one_series(args.reference, args), point, place)
+    if not scaled.even_seasons:
+        warn(
+            f"{place}: does not cover the seasons evenly, so its mean is no annual mean and the "
+            "scaling is biased; give whole years"
+        )
+    return scaled
+
+
+def run(args: argparse.Namespace) -> int:
+    tiles = tile_paths(args.dem)
+    _check(args, tiles)
+    with printed_warnings() as warnings:
+        stations = (
+            read_stations(args.stations, read_options(args, None).decimal, warnings)
+            if args.stations
+            else None
+        )
+    curve = model.fit_curve(*stations, args.stations) if stations else model.HESSE
+    wind_map = _map(args, tiles, curve)
+    point = _point(args, wind_map)
+    scaled = _scaled(args, point) if point and args.reference else None
+
+    from simulator.reports import terrain_plots as plots
+
+    for name in wind_map.layers:
+        report.write_geotiff(wind_map, name, args.out / f"{name}.tif")
+        plots.plot_layer(wind_map, name, point, args.out / f"{name}.png")
+    if stations:
+        plots.plot_refit(curve, *stations, args.out / _REFIT_PLOT)
+    if point:
+        plots.plot_point(point, scaled, args.out / _POINT_PLOT)
+    if scaled:
+        write_series(args.out / _SERIES, scaled.series)
+    if args.json:
+        print_json(report.map_document(wind_map, point, scaled, args.out / _SERIES))
+        return GOOD
+    print(f"{report.map_text(wind_map)}\n\nMaps are in {args.out}, as GeoTIFF and PNG.")
+    if point:
+        print(f"\n{report.point_text(point, scaled, args.out / _SERIES)}")
+    return GOOD

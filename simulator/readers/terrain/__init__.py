@@ -1,0 +1,1 @@
+"""Internal: elevation tiles (GeoTIFF, ASCII grid, XYZ) to one grid; outlines and stations."""

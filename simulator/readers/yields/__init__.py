@@ -1,0 +1,1 @@
+"""Internal: monthly yields and monthly indices from users' files."""
