@@ -1,1 +1,1 @@
-"""Internal."""
+"""Internal: the daemon: its cycle, timing, journal and status."""

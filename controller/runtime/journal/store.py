@@ -1,0 +1,138 @@
+"""The journal's file: its format, and appending to it. Every call here may block."""
+
+import sqlite3
+from collections.abc import Mapping, Sequence
+from itertools import count
+from pathlib import Path
+
+from controller.errors import InputError
+from controller.runtime.journal.entry import COLUMN_TYPES, FIRST_HASH, Entry, chained, stored
+
+FORMAT_VERSION = 1
+_APPLICATION_ID = int.from_bytes(b"BatC")
+_CHECKED_BYTES = 2**28  # checking a larger file would keep new entries off the disk for too long
+
+_COLUMNS = ", ".join(f"{name} {column_type}" for name, column_type in COLUMN_TYPES.items())
+_SCHEMA = f"""
+BEGIN;
+PRAGMA application_id = {_APPLICATION_ID};
+PRAGMA user_version = {FORMAT_VERSION};
+CREATE TABLE entries (number INTEGER PRIMARY KEY, {_COLUMNS}, hash BLOB NOT NULL);
+CREATE TABLE head (number INTEGER NOT NULL, hash BLOB NOT NULL);
+CREATE TABLE memory (turbine TEXT PRIMARY KEY, json TEXT NOT NULL);
+INSERT INTO head VALUES (0, x'{FIRST_HASH.hex()}');
+COMMIT;
+"""
+_INSERT = f"INSERT INTO entries VALUES ({', '.join('?' * (len(COLUMN_TYPES) + 2))})"
+
+
+class DamagedError(sqlite3.DatabaseError):
+    """The file is readable, but no intact journal."""
+
+
+def is_damage(error: sqlite3.Error) -> bool:
+    """Whether the file's content is at fault, and not the disk or a lock."""
+    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    # ERROR is a missing table or column; CONSTRAINT is a head that lags behind the entries.
+    return isinstance(error, DamagedError) or code in (
+        sqlite3.SQLITE_CORRUPT,
+        sqlite3.SQLITE_NOTADB,
+        sqlite3.SQLITE_ERROR,
+        sqlite3.SQLITE_CONSTRAINT,
+    )
+
+
+def is_blank(database: sqlite3.Connection, path: Path) -> bool:
+    """Whether nothing was ever written. Raises for a file that this version must not use."""
+    (version,) = database.execute("PRAGMA user_version").fetchone()
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: has the newer format {version}, and this batcurtail knows format "
+            f"{FORMAT_VERSION}; upgrade batcurtail, or move the file away to start a new journal"
+        )
+    if not database.execute("SELECT 1 FROM sqlite_master").fetchall():
+        return True
+    if database.execute("PRAGMA application_id").fetchone() != (_APPLICATION_ID,):
+        raise DamagedError("not a batcurtail journal")
+    return False
+
+
+def head_of(database: sqlite3.Connection) -> tuple[int, bytes]:
+    """The last entry's number and hash. Kept apart, it shows when last entries were removed."""
+    match database.execute("SELECT number, hash FROM head").fetchall():
+        case [(int(number), bytes(last_hash))]:
+            return number, last_hash
+    raise DamagedError("the head of the chain is missing")
+
+
+class Store:
+    """Appends to one journal, and opens it again after any failure."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._database: sqlite3.Connection | None = None
+        self._inode = 0
+        self._checked = False
+
+    def append(self, entries: Sequence[Entry], memory: Mapping[str, str]) -> tuple[int, bytes]:
+        """Store all or nothing, and return the new head. A damaged file is set aside first."""
+        try:
+            return self._append(entries, memory)
+        except sqlite3.Error as error:
+            if not is_damage(error):
+                raise
+        self._set_aside()
+        return self._append(entries, memory)
+
+    def set_aside_files(self) -> list[Path]:
+        return sorted(self.path.parent.glob(f"{self.path.stem}.damaged-*{self.path.suffix}"))
+
+    def close(self) -> None:
+        database, self._database = self._database, None
+        if database is not None:
+            database.close()
+
+    def _append(self, entries: Sequence[Entry], memory: Mapping[str, str]) -> tuple[int, bytes]:
+        try:
+            database = self._open()
+            database.execute("BEGIN IMMEDIATE")
+            number, last_hash = head_of(database)
+            for values in map(stored, entries):
+                number += 1
+                last_hash = chained(last_hash, number, values)
+                database.execute(_INSERT, (number, *values, last_hash))
+            database.execute("UPDATE head SET number = ?, hash = ?", (number, last_hash))
+            database.executemany("REPLACE INTO memory VALUES (?, ?)", memory.items())
+            database.execute("COMMIT")
+        except BaseException:
+            self.close()
+            raise
+        return number, last_hash
+
+    def _open(self) -> sqlite3.Connection:
+        if self._database is not None:
+            if self.path.exists() and self.path.stat().st_ino == self._inode:
+                return self._database
+            self.close()  # moved or deleted: what we wrote to it would be lost unseen
+        self._database = database = sqlite3.connect(
+            self.path, timeout=1, isolation_level=None, check_same_thread=False
+        )
+        blank, facts = is_blank(database, self.path), self.path.stat()
+        if not self._checked and facts.st_size <= _CHECKED_BYTES:
+            (verdict,) = database.execute("PRAGMA quick_check(1)").fetchone()
+            if verdict != "ok":
+                raise DamagedError(verdict)
+        self._checked, self._inode = True, facts.st_ino
+        # A write-ahead log lets readers take their time; FULL makes a commit outlast a power cut.
+        for pragma in ("journal_mode = WAL", "synchronous = FULL", "cache_size = -256"):
+            database.execute(f"PRAGMA {pragma}")
+        if blank:
+            database.executescript(_SCHEMA)
+        return database
+
+    def _set_aside(self) -> None:
+        names = (self.path.with_suffix(f".damaged-{n}{self.path.suffix}") for n in count(1))
+        target = next(name for name in names if not name.exists())
+        for suffix in ("-wal", "-shm", ""):
+            if (part := Path(f"{self.path}{suffix}")).exists():
+                part.rename(f"{target}{suffix}")

@@ -1,0 +1,94 @@
+"""The status document, which `status --json` prints and /status.json serves.
+
+It is plain JSON. Times are ISO 8601 in the site's zone, and None is a value that is not known.
+"""
+
+from typing import Literal, TypeAlias, TypedDict
+
+FORMAT_VERSION = 1
+
+Mode: TypeAlias = Literal["service", "shadow", "rehearsal"]
+State: TypeAlias = Literal[
+    "unknown",  # nothing decided yet, or the register does not hold the command
+    "released",
+    "stopping",  # the register reads back, and the rotor is not yet seen to stand
+    "stopped",
+    "suspended",
+    "shadow",
+]
+
+
+class AlarmStatus(TypedDict):
+    code: str
+    turbine: str | None  # None for the daemon's own
+    message: str
+    since: str
+
+
+class PeriodStatus(TypedDict):
+    start: str
+    end: str
+    cut_in_mps: float
+
+
+class NightStatus(TypedDict):
+    sunset: str | None
+    sunrise: str | None
+    periods: list[PeriodStatus]
+
+
+class OverrideStatus(TypedDict):
+    kind: Literal["hold", "suspend"]
+    reason: str
+    by: str
+    since: str
+    until: str
+
+
+class BudgetStatus(TypedDict):
+    """Modelled fatalities, as the budget guard counts them."""
+
+    year: int
+    limit: float
+    spent: float
+    guard_level: int
+
+
+class TurbineStatus(TypedDict):
+    """The weather is that of the slot before `slot`; the rotor speed is the latest reading."""
+
+    id: str
+    state: State
+    command: str | None  # stop or release
+    confirmation: str | None
+    reason: str
+    slot: str | None
+    decided_at: str | None
+    protected: bool
+    rule: str | None
+    cut_in_mps: float | None
+    wind_speed_mps: float | None
+    temperature_c: float | None
+    rain_mm_h: float | None
+    rotor_speed_rpm: float | None
+    link_up: bool
+    override: OverrideStatus | None
+    budget: BudgetStatus | None  # None without a budget guard
+    tonight: NightStatus | None
+    alarms: list[AlarmStatus]
+
+
+class Status(TypedDict):
+    """`healthy` means running with no alarm. `alarms` holds all, the turbines' too."""
+
+    format_version: int
+    site: str
+    version: str
+    mode: Mode | None
+    running: bool
+    healthy: bool
+    time: str
+    started_at: str | None
+    settings_hash: str | None
+    alarms: list[AlarmStatus]
+    turbines: list[TurbineStatus]
