@@ -1,0 +1,124 @@
+"""A table as found in a file, and the cells read from it."""
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+import polars as pl
+
+from controller.core.slots import Bools, Ints
+
+Row: TypeAlias = tuple[str, ...]
+IsHeader: TypeAlias = Callable[[Row], bool]
+
+HEAD_ROWS = 400
+_UNIT_ROWS = 5
+_VALUE = re.compile(r"[+-]?[.,]?\d[\d\s.,:/TZ+-]*|.*\d:\d\d.*|.*\d{4}-\d\d.*")
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Some columns of a table, by their index in `header`, without its empty rows.
+
+    A column is text as written (null where empty), or typed where the file has types.
+    `lines` holds each row's line in the file. `decimal` is the mark that the rest of the file
+    uses, if it shows. `warnings` tell of broken rows that were left out: pass them on.
+    """
+
+    place: str
+    header: Row
+    columns: dict[int, pl.Series]
+    lines: Ints
+    line_word: str = "line"
+    decimal: str | None = None
+    warnings: tuple[str, ...] = ()
+
+    def at(self, row: int | np.integer) -> str:
+        """The place of a row, for messages: `wind.csv, line 17`."""
+        return f"{self.place}, {self.line_word} {self.lines[row]}"
+
+    def text(self, column: int) -> pl.Series:
+        """A column as trimmed text, with null where it is empty."""
+        return self.columns[column].cast(pl.String).str.strip_chars().replace("", None)
+
+    def shown(self, column: int, row: int | np.integer) -> str:
+        """One cell, quoted for a message."""
+        return repr(str(self.columns[column].slice(int(row), 1).cast(pl.String)[0] or "")[:60])
+
+    def where(self, keep: Bools) -> "Cells":
+        """Only the rows that `keep` marks."""
+        if keep.all():
+            return self
+        mask = pl.Series(keep)
+        columns = {index: column.filter(mask) for index, column in self.columns.items()}
+        return Cells(
+            self.place,
+            self.header,
+            columns,
+            self.lines[keep],
+            self.line_word,
+            self.decimal,
+            self.warnings,
+        )
+
+
+@dataclass(frozen=True)
+class Head:
+    """The top of a table: the rows above its header, the unit rows below, and the first data."""
+
+    titles: tuple[Row, ...]
+    header: Row
+    unit_rows: tuple[Row, ...]
+    sample: tuple[Row, ...]
+
+    @property
+    def row_count(self) -> int:
+        """How many rows come before the data."""
+        return len(self.titles) + 1 + len(self.unit_rows)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A table whose header is known and whose body is read on demand.
+
+    `place` names it in messages, and `form` says how it was stored. `sheet` is a workbook's.
+    """
+
+    place: str
+    form: str
+    head: Head
+    load: Callable[[Sequence[int], Collection[int]], Cells]
+    sheet: str = ""
+
+    @property
+    def header(self) -> Row:
+        return self.head.header
+
+    def read(self, columns: Collection[int], numeric: Collection[int] = ()) -> Cells:
+        """The cells of these columns. Those in `numeric` may come as numbers, which is faster."""
+        cells = self.load(sorted({*columns, *numeric}), numeric)
+        if not all(column.has_nulls() for column in cells.columns.values()):
+            return cells
+        return cells.where(np.any([c.is_not_null().to_numpy() for c in cells.columns.values()], 0))
+
+
+def holds_values(row: Row) -> bool:
+    """Whether a row has a number or a time in it, as no row of units or names has."""
+    return any(_VALUE.fullmatch(cell) for cell in row)
+
+
+def as_header(row: Row) -> Row:
+    """Header cells without line breaks, or the `#` that makes their line a comment."""
+    cells = [" ".join(cell.split()) for cell in row]
+    return (cells[0].lstrip("#\ufeff "), *cells[1:]) if cells else ()
+
+
+def head_at(rows: Sequence[Row], index: int) -> Head:
+    """Split the first rows of a table around the header at `index`."""
+    below = rows[index + 1 :]
+    first = next((n for n, row in enumerate(below[: _UNIT_ROWS + 1]) if holds_values(row)), 0)
+    return Head(
+        tuple(rows[:index]), as_header(rows[index]), tuple(below[:first]), tuple(below[first:])
+    )

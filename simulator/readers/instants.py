@@ -1,0 +1,183 @@
+"""Date and time columns to instants in UTC, at the file's full resolution."""
+
+from dataclasses import dataclass
+from datetime import tzinfo
+
+import numpy as np
+import polars as pl
+
+from controller.core.slots import Bools, Floats
+from controller.errors import InputError
+from simulator.readers.cells import Cells
+from simulator.readers.date_order import (
+    FIRST_YEAR,
+    LAST_YEAR,
+    ORDER_WORDS,
+    settle_order,
+    wall_times,
+)
+from simulator.readers.numbers import distinct_cells
+from simulator.readers.options import DateOrder
+from simulator.readers.spellings import joined, offset_of, spell
+from simulator.readers.wording import counted
+from simulator.readers.zones import localise
+
+_ISO = r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d"
+_LIMITS_S = [np.datetime64(str(year), "s").astype(np.int64) for year in (FIRST_YEAR, LAST_YEAR + 1)]
+_UNREADABLE_SHARE = 0.05
+_OTHER_ZONE = "--timezone UTC, or a fixed offset such as --timezone UTC+1"
+
+
+@dataclass(frozen=True, eq=False)
+class Instants:
+    """`utc_s` is each row's seconds since 1970, with NaN where it has no usable time.
+
+    `wall_s` is the same on the file's own clock. `zoneless` says that some stamps had no offset
+    and were read in the given zone: tell the user if that zone was an assumption. `dropped`
+    counts the rows without a time by their cause, and `warnings` give the first of each.
+    """
+
+    utc_s: Floats
+    wall_s: Floats
+    zoneless: bool
+    has_clock: bool
+    dropped: dict[str, int]
+    notices: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class _Stamps:
+    wall_s: Floats
+    offset_s: Floats
+    has_clock: bool = True
+    notice: str = ""
+
+
+def read_instants(
+    cells: Cells,
+    column: int,
+    clock_column: int | None = None,
+    *,
+    zone: tzinfo,
+    date_order: DateOrder | None = None,
+    groups: np.ndarray | None = None,
+) -> Instants:
+    """Read a column of stamps, or one of dates with another of clock times.
+
+    Stamps without an offset are read in `zone`. The hour that autumn repeats is resolved by the
+    order of the rows, within each of `groups` (a small code for each row) if given. Rows that
+    are no data, such as a total, get NaN. Many unreadable stamps raise `InputError`.
+    """
+    raw = cells.columns[column]
+    if clock_column is not None:
+        raw = joined(cells.text(column), cells.text(clock_column))
+    stamps = _typed(raw) or _iso(raw) or _spelt(raw, cells, date_order)
+    wall_s = stamps.wall_s
+    wall_s[(wall_s < _LIMITS_S[0]) | (wall_s >= _LIMITS_S[1])] = np.nan
+    unreadable = _unreadable(raw, np.isnan(wall_s), cells)
+    faults = {"stamp is unreadable": (unreadable, "cannot be read as a time")}
+    utc_s = wall_s - stamps.offset_s
+    zoneless = np.isnan(stamps.offset_s) & ~np.isnan(wall_s)
+    warnings = []
+    if zoneless.any():
+        local = localise(np.where(zoneless, wall_s, np.nan), zone, groups)
+        utc_s = np.where(zoneless, local.utc_s, utc_s)
+        faults["time does not exist in the zone"] = (
+            local.skipped,
+            f"does not exist in {zone}, whose clocks skip that hour, so the file is likely in "
+            f"another zone: try {_OTHER_ZONE}",
+        )
+        faults["repeated autumn hour is out of order"] = (
+            local.unresolved,
+            f"occurs twice in {zone}, and the order of the rows does not tell which is meant",
+        )
+        if local.unrepeated.any() and not local.skipped.any():
+            warnings.append(
+                f"{_example(cells, raw, local.unrepeated)} is in an hour that {zone} has twice and "
+                f"the file only once; it is taken as the first. If the file's clock never "
+                f"changes, give {_OTHER_ZONE}"
+            )
+    faults = {cause: fault for cause, fault in faults.items() if fault[0].any()}
+    warnings += [
+        f"{_example(cells, raw, rows)} {text}; {counted(int(rows.sum()), 'row')} left out"
+        for rows, text in faults.values()
+    ]
+    return Instants(
+        utc_s,
+        wall_s,
+        bool(zoneless.any()),
+        stamps.has_clock,
+        {cause: int(rows.sum()) for cause, (rows, _) in faults.items()},
+        (f"{cells.place}: {stamps.notice}",) if stamps.notice else (),
+        tuple(warnings),
+    )
+
+
+def _example(cells: Cells, raw: pl.Series, rows: Bools) -> str:
+    row = int(rows.argmax())
+    return f"{cells.at(row)}: {(raw.slice(row, 1).cast(pl.String)[0] or '').strip()[:60]!r}"
+
+
+def _seconds(moments: pl.Series) -> Floats:
+    return moments.dt.epoch("ms").cast(pl.Float64).to_numpy() / 1000
+
+
+def _typed(raw: pl.Series) -> _Stamps | None:
+    if not isinstance(raw.dtype, pl.Datetime):
+        return None
+    return _Stamps(_seconds(raw), np.full(len(raw), 0.0 if raw.dtype.time_zone else np.nan))
+
+
+def _iso(raw: pl.Series) -> _Stamps | None:
+    """The fast way, for a column that is all ISO 8601 to the second."""
+    if raw.dtype != pl.String or raw.is_empty() or not raw.head(1).str.contains(_ISO)[0]:
+        return None
+    spelling = f"%Y-%m-%d{raw[0][10]}%H:%M:%S"
+    parts = raw.to_frame().select(
+        moment=pl.first()
+        .str.head(19)
+        .str.to_datetime(spelling, time_unit="ms", strict=False, cache=False),
+        ending=pl.first().str.slice(19),
+    )
+    if parts["moment"].null_count() > raw.null_count():
+        return None
+    runs = parts["ending"].rle().struct.unnest()
+    endings, codes = distinct_cells(runs["value"].str.replace(r"^\.0+(\D|$)", "$1"))
+    if len(endings) > 100:
+        return None
+    offsets_s = np.array([offset_of(ending) for ending in endings])
+    if np.isinf(offsets_s).any():
+        return None
+    return _Stamps(_seconds(parts["moment"]), np.repeat(offsets_s[codes], runs["len"].to_numpy()))
+
+
+def _spelt(raw: pl.Series, cells: Cells, given: DateOrder | None) -> _Stamps:
+    if raw.is_empty():
+        return _Stamps(np.empty(0), np.empty(0))
+    distinct, codes = distinct_cells(raw)
+    spelt = spell(distinct)
+    order, reason = settle_order(spelt, given, lambda mask: _example(cells, raw, mask[codes]))
+    notice = f"dates are read {ORDER_WORDS[order]}, {reason}; --date-order changes that"
+    return _Stamps(
+        wall_times(spelt, order)[codes],
+        spelt.offset_s[codes],
+        bool(spelt.has_clock.any()),
+        notice if reason else "",
+    )
+
+
+def _unreadable(raw: pl.Series, failed: Bools, cells: Cells) -> Bools:
+    """The failed stamps that are meant as one, unlike totals, comments and repeated headers."""
+    unreadable = failed.copy()
+    if failed.any():
+        text = raw.filter(pl.Series(failed)).cast(pl.String).fill_null("")
+        unreadable[failed] = (text.str.contains(r"\d") & ~text.str.contains(r"^\s*#")).to_numpy()
+    if len(raw) and (failed.all() or unreadable.sum() > max(3, _UNREADABLE_SHARE * len(raw))):
+        rows = unreadable if unreadable.any() else failed
+        raise InputError(
+            f"{_example(cells, raw, rows)} cannot be read as a time from {FIRST_YEAR} to "
+            f"{LAST_YEAR} ({counted(int(rows.sum()), 'such row')}); write times like "
+            "2024-07-31 22:10, or check that this is the right column"
+        )
+    return unreadable

@@ -1,0 +1,75 @@
+"""Any file to the tables in it, whatever its container, encoding, separator and title rows.
+
+    for table in read_tables(path, lambda row: "month" in row, "a column `month`"):
+        month, energy = table.header.index("month"), table.header.index("energy")
+        cells = table.read([month, energy])
+        months = cells.text(month)                  # a polars Series
+        numbers = read_numbers(cells, energy)       # see numbers.py; instants.py reads times
+        cells.at(0)                                 # "yields.csv, line 2"
+
+`header_key` in headers.py compares headers regardless of case, accents and punctuation.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from controller.errors import InputError
+from simulator.readers.cells import IsHeader, Row, Table, holds_values
+from simulator.readers.containers import Document, documents
+from simulator.readers.text_tables import text_table
+from simulator.readers.typed_tables import parquet_table, workbook_tables
+from simulator.readers.wording import listed
+
+
+def read_tables(
+    path: Path, is_header: IsHeader, expected: str, passed_over: list[str] | None = None
+) -> Iterator[Table]:
+    """The tables of a file: one for a text or parquet file, more for an archive or a workbook.
+
+    The header is the first row whose trimmed cells `is_header` accepts. Members and sheets with
+    no such row are added to `passed_over`. If no table is left, `InputError` says that
+    `expected` was not found, and shows the header that the file seems to have.
+    """
+    found, seen = False, _Seen(is_header)
+    for document in documents(path):
+        try:
+            tables = list(_tables(document, seen.is_header))
+        except InputError:
+            if document.kind != "text" or document.place == str(path):
+                raise
+            tables = [(document.place, None)]  # a picture or a PDF in an archive
+        for place, table in tables:
+            if table is not None:
+                found = True
+                yield table
+            elif passed_over is not None:
+                passed_over.append(place)
+    if not found:
+        header = f"its columns seem to be: {listed(seen.best, 40)}"
+        hint = header if seen.best else "the file is empty or has no header"
+        raise InputError(f"{path}: found no header row with {expected}; {hint}")
+
+
+def _tables(document: Document, is_header: IsHeader) -> Iterator[tuple[str, Table | None]]:
+    if document.kind == "workbook":
+        yield from workbook_tables(document, is_header)
+    else:
+        read = parquet_table if document.kind == "parquet" else text_table
+        yield document.place, read(document, is_header)
+
+
+class _Seen:
+    """Remembers the likeliest header among the rows turned down: the last before the values."""
+
+    def __init__(self, is_header: IsHeader) -> None:
+        self._is_header = is_header
+        self._has_values = False
+        self.best: Row = ()
+
+    def is_header(self, row: Row) -> bool:
+        cells = tuple(cell[:60] for cell in row if cell)
+        if len(cells) > 1 and holds_values(cells):
+            self._has_values = bool(self.best)
+        elif len(cells) > len(self.best) and not self._has_values:
+            self.best = cells
+        return self._is_header(row)
