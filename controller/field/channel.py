@@ -1,0 +1,176 @@
+"""One TCP connection or serial port, carrying one request at a time.
+
+pymodbus builds and parses the frames. Its client is not used, as it hands a late reply to the
+next request and hides why a connection failed.
+"""
+
+import asyncio
+import errno
+import os
+import socket
+import termios
+import threading
+from concurrent.futures import Future
+from contextlib import suppress
+
+import serial
+from pymodbus.framer import FramerRTU, FramerSocket
+
+from controller.field.messages import CODEC, NoAnswerError, NoConnectionError
+from controller.settings.wiring import ModbusSettings
+
+_MAX_BUFFER = 1024
+_lookups: dict[str, Future[list[str]]] = {}
+
+
+def _look_up(host: str, result: Future[list[str]]) -> None:
+    try:
+        found = socket.getaddrinfo(host, None, type=socket.SOCK_STREAM)
+        result.set_result([str(entry[4][0]) for entry in sorted(found)])  # IPv4 first
+    except OSError as error:
+        result.set_exception(error)
+
+
+async def _addresses_of(host: str) -> list[str]:
+    """A thread for each name: in asyncio's pool, hanging lookups would hold up the others."""
+    if ":" in host or host.replace(".", "").isdigit():
+        return [host]
+    if host not in _lookups or _lookups[host].done():
+        result = _lookups[host] = Future()
+        result.set_running_or_notify_cancel()  # so that one waiter's timeout cannot cancel it
+        threading.Thread(target=_look_up, args=(host, result), daemon=True).start()
+    return await asyncio.wrap_future(_lookups[host])
+
+
+async def _connect(host: str, port: int) -> socket.socket:
+    failure = OSError("no address")
+    for address in await _addresses_of(host):
+        peer = socket.socket(socket.AF_INET6 if ":" in address else socket.AF_INET)
+        try:
+            peer.setblocking(False)
+            peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            await asyncio.get_running_loop().sock_connect(peer, (address, port))
+        except BaseException as error:
+            peer.close()
+            if not isinstance(error, OSError):
+                raise
+            failure = error
+        else:
+            return peer
+    raise failure
+
+
+def _cause(error: Exception) -> str:
+    number = getattr(error, "errno", None)
+    if isinstance(error, TimeoutError):
+        return "timed out"
+    if isinstance(error, socket.gaierror):
+        return "the host name is unknown"
+    if number == errno.EAGAIN:
+        return "another program is using it"
+    return os.strerror(number).lower() if number else str(error)
+
+
+class Channel:
+    """`has_answered` tells whether a reply has come since it was opened."""
+
+    def __init__(self, settings: ModbusSettings) -> None:
+        self.has_answered = False
+        self._settings = settings
+        self._framer = (FramerRTU if settings.is_rtu else FramerSocket)(CODEC)
+        self._loop = asyncio.get_running_loop()
+        self._port: socket.socket | serial.Serial | None = None
+        self._buffer = b""
+        self._transaction = self._device_id = 0
+        self._reply: asyncio.Future[bytes] | None = None
+        self._heard_noise = False
+
+    @property
+    def is_open(self) -> bool:
+        return self._port is not None
+
+    async def _open(self, timeout_s: float) -> socket.socket | serial.Serial:
+        to = self._settings
+        try:
+            if to.host:
+                async with asyncio.timeout(timeout_s):
+                    self._port = await _connect(to.host, to.port)
+            else:
+                parity = to.parity[0].upper()
+                self._port = serial.Serial(
+                    to.serial_port, to.baudrate, 8, parity, to.stop_bits, 0, exclusive=True
+                )
+        except (OSError, ValueError, termios.error) as error:
+            action = "connect to" if to.host else "open"
+            raise NoConnectionError(f"cannot {action} {to.endpoint}: {_cause(error)}") from None
+        self._loop.add_reader(self._port.fileno(), self._receive, self._port.fileno())
+        return self._port
+
+    async def exchange(self, device_id: int, request: bytes, timeout_s: float) -> bytes:
+        """The reply that carries the request's device id and transaction id."""
+        port = self._port or await self._open(timeout_s)
+        self._transaction = self._framer.next_transaction_id(self._transaction)
+        self._device_id, self._buffer, self._heard_noise = device_id, b"", False
+        self._reply = self._loop.create_future()
+        try:
+            os.write(port.fileno(), self._framer.encode(request, device_id, self._transaction))
+            async with asyncio.timeout(timeout_s):
+                return await self._reply
+        except TimeoutError:
+            noise = "; only damaged or foreign data came" * bool(self._heard_noise or self._buffer)
+            raise NoAnswerError(f"no reply within {timeout_s:g} s{noise}") from None
+        except OSError as error:
+            self._reply = None
+            self.close()
+            raise NoConnectionError(f"the connection was lost: {_cause(error)}") from None
+        finally:
+            self._reply = None
+            if self._settings.serial_port:  # RTU frames are told apart by 3.5 characters of silence
+                await asyncio.sleep(max(3.5 * 11 / self._settings.baudrate, 0.002))
+
+    def _receive(self, descriptor: int) -> None:
+        try:
+            data = os.read(descriptor, _MAX_BUFFER)
+        except BlockingIOError:
+            return
+        except OSError:
+            data = b""
+        if not data:
+            self.close()
+        elif self._reply is None or self._reply.done():
+            self.discard()
+        else:
+            self._buffer = (self._buffer + data)[-_MAX_BUFFER:]
+            self._take_frames(self._reply)
+
+    def _take_frames(self, reply: asyncio.Future[bytes]) -> None:
+        while self._buffer and not reply.done():
+            used, device_id, transaction, message = self._framer.decode(self._buffer)
+            if not used:
+                return
+            self._buffer = self._buffer[used:]
+            # Some devices always send transaction id 0. As a failure ends the connection,
+            # such a reply cannot be a late one.
+            if message and device_id == self._device_id and transaction in (self._transaction, 0):
+                self.has_answered = True
+                reply.set_result(message)
+            else:
+                self._heard_noise = True
+
+    def fail(self, error: NoAnswerError) -> None:
+        """End the wait for a reply, if there is one."""
+        if self._reply is not None and not self._reply.done():
+            self._reply.set_exception(error)
+
+    def discard(self) -> None:
+        """Be rid of whatever is under way. Closing a serial port would not help with that."""
+        if self._settings.host:
+            self.close()
+
+    def close(self) -> None:
+        self.fail(NoConnectionError("the connection was closed"))
+        port, self._port, self.has_answered = self._port, None, False
+        if port is not None:
+            self._loop.remove_reader(port.fileno())
+            with suppress(OSError):
+                port.close()
