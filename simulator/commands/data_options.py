@@ -1,21 +1,34 @@
 """The options of every command that reads DATA, and the reading itself."""
 
 import argparse
-from collections.abc import Sequence
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import tzinfo
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from controller.command_line import note, warn
 from controller.errors import InputError
 from simulator.readers import ReadOptions, read_series
+from simulator.readers.findings import Reading
+from simulator.readers.headers import unit_named
+from simulator.readers.layout import MEANINGS
 from simulator.readers.options import parse_zone
-from simulator.readers.turbines import listed, match_turbines, matching_warnings
+from simulator.readers.turbines import match_turbines, matching_warnings
+from simulator.readers.vocabulary import VOCABULARY
+from simulator.readers.wording import listed
 from simulator.series import Dataset
 
 if TYPE_CHECKING:  # commands without a site need not import its validation
     from controller.settings import Site
+
+_LONG_READ_BYTES = 20 * 2**20
+_LONG_READ_FILES = 20
+_DATE_ORDERS = {"dayfirst": "dmy", "monthfirst": "mdy", "yearfirst": "ymd"}
+_MEANING_OF_FIELD = {signal.field: meaning for meaning, signal in VOCABULARY.items()}
 
 
 def zone_argument(text: str) -> tzinfo:
@@ -27,14 +40,81 @@ def zone_argument(text: str) -> tzinfo:
     return zone
 
 
+def _column(text: str) -> tuple[str, str]:
+    meaning, equals, header = (part.strip() for part in text.partition("="))
+    meaning = _MEANING_OF_FIELD.get(meaning, meaning)
+    if not equals or meaning not in MEANINGS:
+        raise argparse.ArgumentTypeError(
+            f"write {text!r} like wind_speed=HEADER, with one of {listed(MEANINGS)}"
+        )
+    return meaning, header
+
+
+def _unit(meaning: str, text: str) -> str:
+    return unit_named(meaning, text) or text
+
+
+def _date_order(text: str) -> str:
+    return _DATE_ORDERS.get(text.lower().replace("-", ""), text.lower())
+
+
+def add_decimal_argument(parser: "argparse._ActionsContainer") -> None:
+    parser.add_argument(
+        "--decimal",
+        choices=(".", ","),
+        metavar="MARK",
+        help="the decimal mark, . or , where numbers like 1.234 leave it open",
+    )
+
+
 def add_data_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("reading data")
-    group.add_argument("--timezone", type=zone_argument)
-    group.add_argument("--stamp", choices=("start", "end"))
-    group.add_argument("--column", action="append", default=[])
-    group.add_argument("--wind-unit")
-    group.add_argument("--date-order")
-    group.add_argument("--turbine")
+    """Add the options for reading DATA, but not DATA itself."""
+    group = parser.add_argument_group("reading data (needed only where the files leave it open)")
+    group.add_argument(
+        "--timezone",
+        type=zone_argument,
+        metavar="ZONE",
+        help="the zone of stamps without an offset, like Europe/Berlin, UTC or UTC+1 "
+        "(default: what the file states, else the site's zone, else UTC)",
+    )
+    group.add_argument(
+        "--stamp",
+        choices=("start", "end"),
+        help="which end of its interval a stamp names (default: the file's custom, else start)",
+    )
+    group.add_argument(
+        "--column",
+        type=_column,
+        action="append",
+        default=[],
+        metavar="MEANING=HEADER",
+        help=f"the column for one of {listed(MEANINGS)}; HEADER none leaves it out; repeatable",
+    )
+    for option, meaning in (("--wind-unit", "wind_speed"), ("--power-unit", "power")):
+        units = list(VOCABULARY[meaning].units)
+        group.add_argument(
+            option,
+            type=partial(_unit, meaning),
+            choices=units,
+            help=f"default: the header's unit, else {units[0]}",
+        )
+    group.add_argument(
+        "--date-order",
+        type=_date_order,
+        choices=list(_DATE_ORDERS.values()),
+        help="the order of day, month and year in dates like 03/04/2024",
+    )
+    add_decimal_argument(group)
+    group.add_argument(
+        "--keep-frozen",
+        action="store_true",
+        help="keep values that stay the same for hours, as in made-up data",
+    )
+    group.add_argument(
+        "--turbine",
+        metavar="ID",
+        help="read only this turbine; files that name no turbine belong to it",
+    )
 
 
 def read_options(args: argparse.Namespace, default_zone: tzinfo | None) -> ReadOptions:
@@ -42,9 +122,12 @@ def read_options(args: argparse.Namespace, default_zone: tzinfo | None) -> ReadO
         timezone=args.timezone,
         default_zone=default_zone,
         stamp=args.stamp,
-        columns=dict(item.split("=") for item in args.column),
+        columns=dict(args.column),
         wind_unit=args.wind_unit,
+        power_unit=args.power_unit,
         date_order=args.date_order,
+        decimal=args.decimal,
+        keep_frozen=args.keep_frozen,
         turbine=args.turbine,
     )
 
@@ -64,19 +147,40 @@ def print_remarks(dataset: Dataset) -> None:
         warn(warning)
 
 
+@contextmanager
+def reading_progress(paths: Sequence[Path]) -> Iterator[Callable[[Path], object] | None]:
+    """A bar for a long read on a terminal, as a function to call with each finished path."""
+    sizes = {path: path.stat().st_size if path.is_file() else 0 for path in map(Path, paths)}
+    short = sum(sizes.values()) < _LONG_READ_BYTES and len(sizes) < _LONG_READ_FILES
+    if short or not sys.stderr.isatty():
+        yield None
+        return
+    from tqdm import tqdm
+
+    with tqdm(
+        total=sum(sizes.values()), desc="reading", unit="B", unit_scale=True, leave=False
+    ) as bar:
+        yield lambda path: bar.update(sizes[path])
+
+
+def _read(paths: Sequence[Path], options: ReadOptions) -> Reading:
+    with reading_progress(paths) as progress:
+        return read_series(paths, options, progress)
+
+
 def read_data(
     paths: Sequence[Path], args: argparse.Namespace, default_zone: tzinfo | None = None
-) -> Dataset:
+) -> Reading:
     """The files' series under the names they have there. Remarks go to standard error."""
-    dataset = read_series(paths, read_options(args, default_zone))
-    print_remarks(dataset)
-    return dataset
+    reading = _read(paths, read_options(args, default_zone))
+    print_remarks(reading)
+    return reading
 
 
 def read_site_data(paths: Sequence[Path], args: argparse.Namespace, site: "Site") -> Dataset:
     """The series of the site's turbines, in its order. Remarks go to standard error."""
     options = site_options(args, site)
-    matched = match_turbines(read_series(paths, options), options)
+    matched = match_turbines(_read(paths, options), options)
     found = [series.turbine for series in matched.dataset.series]
     warnings = matching_warnings(found, matched.unconfigured, options)
     dataset = replace(matched.dataset, warnings=(*matched.dataset.warnings, *warnings))

@@ -59,9 +59,10 @@ def settle_order(
         return winners[0], "as only then do the days follow each other"
     if "dmy" in winners and spelt.dotted[open_].all():
         return "dmy", "as is the custom with dots"
+    remedy = " or ".join(f"--date-order {order}" for order in winners)
     raise InputError(
         f"{example(open_)} can be read {' or '.join(ORDER_WORDS[one] for one in winners)}, and no "
-        f"other date in the file tells which; give {' or '.join(f'--date-order {o}' for o in winners)}"
+        f"other date in the file tells which; give {remedy}"
     )
 
 

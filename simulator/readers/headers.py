@@ -1,10 +1,114 @@
-"""What a column's header means, in English, German and French."""
+"""What one header means: which signal, in which unit, or a time, or a turbine's name."""
 
 import re
 import unicodedata
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from typing import Literal, TypeAlias
+
+from simulator.readers import vocabulary as words
+from simulator.readers.vocabulary import VOCABULARY
+
+TimeKind: TypeAlias = Literal["stamp", "date", "clock", "vague"]
+
+PLAIN, VAGUE, LOOSE = range(3)
+_LONGEST_KEY = 80
+_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_CHANNEL_NUMBER = re.compile(r"\s*\(\d+\)$")
 
 
+@lru_cache(maxsize=4096)
 def header_key(header: str) -> str:
     """A header without case, accents, blanks and punctuation: `Wind Ø` gives `windavg`."""
-    text = re.sub("[ø⌀∅]", " avg ", header.casefold())
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", text))
+    text = re.sub("[ø⌀∅]", "avg", header.casefold()).replace("%", "percent")
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", re.sub("[°º]", "deg", text)))
+
+
+def is_word(pattern: str, header: str, qualifiers: str = "") -> bool:
+    """Whether a header is one of the pattern's words, with any qualifiers around it."""
+    around = f"(?:{qualifiers}){{0,4}}" if qualifiers else ""
+    return re.fullmatch(f"{around}(?:{pattern}){around}", header_key(header)) is not None
+
+
+@cache
+def _grammar(meaning: str, rank: int) -> re.Pattern[str]:
+    signal = VOCABULARY[meaning]
+    name = (signal.plain if rank == PLAIN else signal.vague) or "(?!)"
+    affixes = f"(?:{signal.affixes}){{0,4}}"
+    unit = "|".join(signal.units.values())
+    return re.compile(f"{affixes}(?:{name}){affixes}(?:(?:in|en)?(?P<unit>{unit}){affixes})?")
+
+
+def _signal_key(header: str) -> str:
+    return header_key(_CHANNEL_NUMBER.sub("", header))[: _LONGEST_KEY + 1]
+
+
+@lru_cache(maxsize=4096)
+def signal_of(header: str) -> tuple[str, int] | None:
+    """The signal whose mean a header names, and how surely: `PLAIN`, `VAGUE` or `LOOSE`."""
+    key = _signal_key(header)
+    for meaning, signal in VOCABULARY.items():
+        if re.fullmatch(signal.coded, key):
+            return meaning, PLAIN if len(key) > 1 else VAGUE
+    for rank in (PLAIN, VAGUE):
+        for meaning in VOCABULARY:
+            if _grammar(meaning, rank).fullmatch(key):
+                return meaning, rank
+    if re.search(words.LOOSE_WIND, key) and len(key) <= _LONGEST_KEY:
+        doubt = names_other_statistic(header) or re.search(words.NOT_MEASURED, key)
+        return None if doubt else ("wind_speed", LOOSE)
+    return None
+
+
+def names_other_statistic(text: str) -> bool:
+    """Whether a header, or a cell below it, speaks of a maximum, a deviation or the like."""
+    if {"sd", "ti"} & set(re.split(r"[\W_]", text.casefold())):
+        return True
+    return re.search(words.NOT_MEAN, _signal_key(text)) is not None
+
+
+def unit_named(meaning: str, text: str) -> str | None:
+    """The unit that a text is a spelling of."""
+    units = VOCABULARY[meaning].units
+    return next((unit for unit, spelling in units.items() if is_word(spelling, text)), None)
+
+
+def unit_of(meaning: str, header: str, below: Sequence[str]) -> str | None:
+    """The unit that a header or the cells of its unit rows state, if any."""
+    key = _signal_key(header)
+    matches = (_grammar(meaning, rank).fullmatch(key) for rank in (PLAIN, VAGUE))
+    within = [match["unit"] for match in matches if match and match["unit"]]
+    parts = [part for part in re.split(r"[\s_,]", header) if part]
+    endings = ["".join(parts[-count:]) for count in (2, 1) if len(parts) > count]
+    for text in (*within, *_BRACKETS.findall(header), *below, *endings):
+        if unit := unit_named(meaning, text):
+            return unit
+    signal = VOCABULARY[meaning]
+    if re.fullmatch(signal.coded, key):
+        return (unit_named(meaning, key) if meaning == "rain" else None) or next(iter(signal.units))
+    return None
+
+
+def foreign_unit(header: str, below: Sequence[str]) -> str | None:
+    """A stated unit that would be misread if the usual one were assumed."""
+    pattern = "bft|beaufort|fts|fps|cms|dms|01ms|mmin|[kmg]?wh|k?var?h?|percent|pu|hz"
+    texts = (*_BRACKETS.findall(header), *below, re.split(r"[\s_]", header)[-1])
+    return next((text for text in texts if is_word(pattern, text)), None)
+
+
+@lru_cache(maxsize=4096)
+def time_kind(header: str) -> TimeKind | None:
+    bare = re.sub(r"(?i)(utc|gmt) ?[+-][\d:]+", "", _BRACKETS.sub("", header))[:_LONGEST_KEY]
+    kinds: dict[TimeKind, str] = {"stamp": words.STAMP, "date": words.DATE, "clock": words.CLOCK}
+    for kind, pattern in kinds.items():
+        if is_word(pattern, bare, words.STAMP_QUALIFIERS):
+            return kind
+    return "vague" if is_word(words.VAGUE_STAMP, bare, words.STAMP_QUALIFIERS) else None
+
+
+def name_rank(header: str) -> int | None:
+    """How surely a column names the turbine: 0 is surest, and a station comes last."""
+    for rank, pattern in enumerate((*words.TURBINE, words.STATION)):
+        if len(header) <= _LONGEST_KEY and is_word(pattern, header, words.NAME_QUALIFIERS):
+            return rank
+    return None

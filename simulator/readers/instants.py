@@ -120,7 +120,7 @@ def _example(cells: Cells, raw: pl.Series, rows: Bools) -> str:
 
 
 def _seconds(moments: pl.Series) -> Floats:
-    return moments.dt.epoch("ms").cast(pl.Float64).to_numpy() / 1000
+    return np.asarray(moments.dt.epoch("ms").cast(pl.Float64).to_numpy() / 1000)
 
 
 def _typed(raw: pl.Series) -> _Stamps | None:

@@ -1,17 +1,121 @@
-"""Power curve files."""
+"""Power curve files: two columns, or a catalogue with a row for each turbine type."""
 
+import difflib
+import re
 from pathlib import Path
 
-import polars as pl
+import numpy as np
 
+from controller.core.slots import Floats
+from controller.errors import InputError
+from simulator.readers.cells import Row, Table
+from simulator.readers.channels import choose_channels, columns_of
+from simulator.readers.headers import header_key, signal_of
+from simulator.readers.numbers import read_numbers
+from simulator.readers.options import ReadOptions
+from simulator.readers.tables import read_tables
+from simulator.readers.values import POSSIBLE, converted
+from simulator.readers.wording import Remarks, listed
 from simulator.series import PowerCurve
+
+_EXPECTED = "wind speed and power, such as wind_speed_mps,power_kw"
+_SPEED = re.compile(r"\d\d?([.,]\d+)?")
+_FEWEST_SPEEDS = 3
 
 
 def read_power_curve(path: Path | str, turbine_type: str | None = None) -> PowerCurve:
-    frame = pl.read_csv(path, infer_schema=False)
-    if frame.width > 2:
-        row = frame.filter(pl.nth(0) == turbine_type).drop(frame.columns[0])
-        points = row.unpivot().drop_nulls().cast(pl.Float64).to_numpy()
-        return PowerCurve(points[:, 0], points[:, 1] / 1000, f"{turbine_type} in {path}")
-    points = frame.cast(pl.Float64).to_numpy()
-    return PowerCurve(points[:, 0], points[:, 1], str(path))
+    """Read a file of wind speed and power, or one row of a catalogue.
+
+    A catalogue has wind speeds in m/s as headers, and `turbine_type` picks its row. Power without
+    a stated unit is in W, kW or MW, whichever gives a rated power of 25 kW to 25 MW.
+    """
+    table = next(read_tables(Path(path), _is_header, _EXPECTED))
+    if _speed_columns(table.header):
+        return _from_catalogue(table, turbine_type)
+    return _from_columns(table)
+
+
+def _speed_columns(row: Row) -> dict[int, float]:
+    speeds = {n: float(c.replace(",", ".")) for n, c in enumerate(row) if _SPEED.fullmatch(c)}
+    return speeds if len(speeds) >= _FEWEST_SPEEDS and 0 not in speeds else {}
+
+
+def _meaning(header: str) -> str:
+    plain = {"p": "power", "value": "power"}.get(header_key(header), "")
+    return (signal_of(header) or (plain,))[0]
+
+
+def _is_header(row: Row) -> bool:
+    return bool(_speed_columns(row)) or {"wind_speed", "power"} <= set(map(_meaning, row))
+
+
+def _from_columns(table: Table) -> PowerCurve:
+    named = {_meaning(header): header for header in table.header if not signal_of(header)}
+    options = ReadOptions(columns={"power": named["power"]} if "power" in named else {})
+    columns = [c for c in columns_of(table.head) if _meaning(c.header) in ("wind_speed", "power")]
+    if len(columns) != 2:
+        raise InputError(
+            f"{table.place}: more than one curve ({listed(c.header for c in columns)}); "
+            "keep one column of wind speed and one of power"
+        )
+    channels = {
+        one.meaning: one for one in choose_channels(columns, table.place, options, Remarks())
+    }
+    if len(channels) != 2:
+        raise InputError(f"{table.place}: found no columns of {_EXPECTED}")
+    cells = table.read([column.index for column in columns])
+    values = {}
+    for meaning, channel in channels.items():
+        index = channel.column.index
+        numbers = read_numbers(cells, index, below_1000=meaning == "wind_speed")
+        if numbers.unreadable.any():
+            row = numbers.unreadable.argmax()
+            raise InputError(f"{cells.at(row)}: {cells.shown(index, row)} is no number; correct it")
+        values[meaning] = converted(numbers.values, channel.unit)
+    if cells.warnings:
+        raise InputError(f"{cells.warnings[0].partition(';')[0]}; correct the row")
+    return _curve(values["wind_speed"], values["power"], channels["power"].unit_stated, table.place)
+
+
+def _from_catalogue(table: Table, turbine_type: str | None) -> PowerCurve:
+    speeds = _speed_columns(table.header)
+    cells = table.read([0, *speeds])
+    types: list[str] = cells.text(0).fill_null("").to_list()
+    rows = [row for row, name in enumerate(types) if turbine_type in (None, name)] or [
+        row for row, name in enumerate(types) if header_key(name) == header_key(turbine_type or "")
+    ]
+    if len(rows) != 1:
+        near = difflib.get_close_matches(turbine_type or "", types, 5, 0.4) or types
+        fault = f"holds {len(rows)} curves" + (f" for {turbine_type!r}" if turbine_type else "")
+        raise InputError(
+            f"{table.place}: {fault}; name one turbine type, such as {listed(near, 5)}"
+        )
+    (row,) = rows
+    power = []
+    for column in speeds:
+        numbers = read_numbers(cells, column)
+        if numbers.unreadable[row]:
+            raise InputError(
+                f"{cells.at(row)}: {cells.shown(column, row)} is no number; correct it"
+            )
+        power.append(numbers.values[row])
+    wind_mps = np.array(list(speeds.values()))
+    return _curve(wind_mps, np.array(power), False, f"{types[row]} in {table.place}")
+
+
+def _curve(wind_mps: Floats, power: Floats, in_kw: bool, source: str) -> PowerCurve:
+    known = ~np.isnan(wind_mps) & ~np.isnan(power)
+    wind_mps, power = np.unique([wind_mps[known], power[known]], axis=1)
+    most_kw, most_mps = POSSIBLE["power"][1], POSSIBLE["wind_speed"][1]
+    if len(power) < 2 or power.max() <= 0:
+        raise InputError(f"{source}: a power curve needs two points or more, and power above 0")
+    if not in_kw:
+        power = power * (0.001 if power.max() > most_kw else 1000 if power.max() < 25 else 1)
+    if wind_mps[0] < 0 or wind_mps[-1] > most_mps or power.max() > most_kw:
+        raise InputError(
+            f"{source}: wind must lie within 0 to {most_mps:g} m/s, and power below {most_kw:,g} "
+            "kW; check the values, and the units in the header"
+        )
+    if len(twice := wind_mps[1:][np.diff(wind_mps) == 0]):
+        raise InputError(f"{source}: {twice[0]:g} m/s has two different powers; keep one")
+    return PowerCurve(wind_mps, np.maximum(power, 0.0), source)

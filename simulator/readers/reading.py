@@ -1,44 +1,146 @@
-"""Files to a dataset."""
+"""Files to a dataset: the one way in for wind data."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-import polars as pl
 
 from controller.core.slots import SLOT_S
+from controller.errors import InputError
+from simulator.readers.cells import Table
+from simulator.readers.channels import is_left_out
+from simulator.readers.findings import EMPTY, FROZEN, MERGED, Losses, Reading, TableFindings
+from simulator.readers.headers import header_key
+from simulator.readers.layout import EXPECTED, MEANINGS, is_data_header
+from simulator.readers.merging import Placed, merge
 from simulator.readers.options import ReadOptions
-from simulator.readers.turbines import sole_owner
-from simulator.series import SIGNALS, Dataset, Series
-
-_NAMES = {
-    "Wind_turbine_name": "turbine",
-    "Date_time": "time",
-    "P_avg": "power_kw",
-    "Ws_avg": "wind_speed_mps",
-    "Ot_avg": "temperature_c",
-}
+from simulator.readers.pieces import Piece, read_pieces
+from simulator.readers.tables import read_tables
+from simulator.readers.turbines import WIND, matching_warnings, owners, wanted_ids
+from simulator.readers.wording import Remarks, listed
+from simulator.series import Series
 
 
-def read_series(paths: Iterable[Path], options: ReadOptions | None = None) -> Dataset:
-    options, files = options or ReadOptions(), tuple(paths)
-    frames = [pl.read_csv(p, infer_schema=False).rename(_NAMES, strict=False) for p in files]
-    frame = pl.concat(frames, how="diagonal")
-    if "turbine" not in frame.columns:
-        frame = frame.with_columns(turbine=pl.lit(sole_owner(options) or ""))
-    frame = frame.with_columns(pl.col("time").str.to_datetime(time_zone="UTC").dt.epoch("s"))
-    series = []
-    for (name,), rows in frame.group_by("turbine", maintain_order=True):
-        time_s = rows["time"].to_numpy()
-        index = (time_s - time_s.min()) // SLOT_S
-        hold = 6 if np.median(np.diff(index)) == 6 else 1
-        signals = {s: np.full(index.max() + hold, np.nan) for s in SIGNALS if s in rows.columns}
-        for signal, values in signals.items():
-            for shift in range(hold):
-                values[index + shift] = rows[signal].cast(pl.Float64).to_numpy()
-        series.append(Series(name, int(time_s.min()), **signals, step_s=hold * SLOT_S))
-    return Dataset(tuple(series), files)
+def read_series(
+    paths: Iterable[Path | str] | Path | str,
+    options: ReadOptions | None = None,
+    progress: Callable[[Path], object] | None = None,
+) -> Reading:
+    """Read files of wind data to one clean series for each turbine in them.
+
+    The result is a `simulator.series.Dataset`, whose notices and warnings should reach the user.
+    `progress` is called with each path once it is read. What cannot be read without a guess
+    raises `controller.errors.InputError`, with a message for each file.
+    """
+    options = options or ReadOptions()
+    files = tuple(dict.fromkeys(map(Path, [paths] if isinstance(paths, str | Path) else paths)))
+    if unknown := options.columns.keys() - set(MEANINGS):
+        raise InputError(f"--column {listed(unknown)}: unknown; choose from {listed(MEANINGS)}")
+    remarks = Remarks()
+    pieces: list[Piece] = []
+    tables: list[TableFindings] = []
+    problems: list[str] = []
+    for path in files:
+        try:
+            for table in data_tables(path, options, remarks):
+                found, findings = read_pieces(table, options, remarks)
+                pieces += found
+                tables.append(findings)
+        except InputError as error:
+            problems += error.problems
+        if progress is not None:
+            progress(path)
+    if problems := problems or _unmet(files, pieces, tables, options):
+        raise InputError(*problems)
+    series, losses, passed_over = _assemble(pieces, options, remarks)
+    if options.turbine is not None and not options.turbine_ids:
+        matching_warnings([one.turbine for one in series], passed_over, options)
+    return Reading(
+        series, files, remarks.notices, remarks.warnings, tuple(tables), losses, passed_over
+    )
 
 
-def group_files(paths: Iterable[Path], options: ReadOptions) -> list[list[Path]]:
-    return [list(paths)]
+def data_tables(path: Path, options: ReadOptions, remarks: Remarks) -> Iterator[Table]:
+    passed_over: list[str] = []
+    yield from read_tables(path, partial(is_data_header, options=options), EXPECTED, passed_over)
+    for place in passed_over:
+        remarks.note(place, "passed over, as no header there names a time and a signal")
+
+
+def _unmet(
+    files: Sequence[Path],
+    pieces: Sequence[Piece],
+    tables: Sequence[TableFindings],
+    options: ReadOptions,
+) -> list[str]:
+    """What the files together lack."""
+    places = listed(map(str, files), 3) or "DATA"
+    headers = dict.fromkeys(h for t in tables for h in (*(c.header for c in t.columns), *t.unused))
+    columns = f"the columns are: {listed(headers, 40)}"
+    problems = [
+        f"{places}: no column {header!r} for --column {meaning}; {columns}"
+        for meaning, header in options.columns.items()
+        if not is_left_out(meaning, options)
+        and not any(header_key(header) in header_key(one) for one in headers)
+    ]
+    if problems or any(WIND in piece.claim.signals for piece in pieces):
+        return problems
+    if any(column.meaning == "wind_speed" for table in tables for column in table.columns):
+        return [f"{places}: no row of data below the header; check the export"]
+    return [
+        f"{places}: found no mean wind speed; add the file that has it, or name it with "
+        f"--column wind_speed=HEADER; {columns}"
+    ]
+
+
+def _assemble(
+    pieces: Sequence[Piece], options: ReadOptions, remarks: Remarks
+) -> tuple[tuple[Series, ...], dict[str, Losses], tuple[str, ...]]:
+    wanted = wanted_ids(options)
+    by_owner: dict[str | None, list[Piece]] = {}
+    for piece, owner in zip(
+        pieces, owners([p.claim for p in pieces], options, remarks), strict=True
+    ):
+        by_owner.setdefault(owner, []).append(piece)
+    weather = by_owner.pop(None, [])
+    for piece in weather:
+        signals = listed(sorted(piece.claim.signals))
+        remarks.note(piece.claim.place, f"{signals} is used for each turbine that lacks its own")
+    series, losses, passed_over = [], {}, []
+    for name, own in ((name or "", own) for name, own in by_owner.items()):
+        if wanted and name not in wanted:
+            passed_over.append(name)
+        elif not any(WIND in piece.claim.signals for piece in own):
+            whose = f"turbine {name}" if name else "data that names no turbine"
+            remarks.warn(own[0].claim.place, f"{whose} has no wind speed and is left out")
+        else:
+            losses[name] = sum((piece.losses for piece in (*own, *weather)), Counter())
+            one = merge(name, _placed(own), _placed(weather), losses[name], options.keep_frozen)
+            _warn_of(one, f"turbine {name}" if name else own[0].claim.place, losses[name], remarks)
+            series.append(one)
+    return tuple(series), losses, tuple(filter(None, passed_over))
+
+
+def _placed(pieces: Sequence[Piece]) -> list[Placed]:
+    return [(piece.claim.place, piece.grid) for piece in pieces if piece.grid is not None]
+
+
+def _warn_of(series: Series, place: str, losses: Losses, remarks: Remarks) -> None:
+    if series.step_s > SLOT_S:
+        remarks.warn(
+            place,
+            f"wind is given every {series.step_s // 60} minutes and held for the slots between; "
+            "that hides changes from slot to slot, and so understates the controller's lag",
+        )
+    by_cause: dict[str, list[str]] = {}
+    for (signal, cause), count in losses.items():
+        if cause not in (EMPTY, MERGED):
+            by_cause.setdefault(cause, []).append(f"{count:,} {signal}")
+    if by_cause:
+        counts = "; ".join(f"{', '.join(each)} ({cause})" for cause, each in by_cause.items())
+        hint = "; --keep-frozen keeps made-up steady values" if (WIND, FROZEN) in losses else ""
+        remarks.warn(place, f"dropped {counts}{hint}")
+    if np.isnan(series.wind_speed_mps).all():
+        remarks.warn(place, "no valid wind speed is left")

@@ -107,6 +107,6 @@ def _second_pass(wall_s: Floats) -> Bools | None:
     steps = np.diff(wall_s)
     back = np.flatnonzero(steps < 0)
     if len(back) == 1:
-        return np.arange(len(wall_s)) > back[0]
+        return np.arange(len(wall_s)) > int(back[0])
     again = np.concatenate([[False], steps == 0])  # hourly, or sorted by the clock
     return None if len(back) or (again[1:] & again[:-1]).any() else again

@@ -1,0 +1,47 @@
+"""Show what was understood of data files: columns, units, zone, period, coverage and losses.
+
+There is no site here, so stamps without a zone are shown as they are written, as if in UTC.
+Commands that have a site take its local time instead; --timezone settles it for all of them.
+"""
+
+import argparse
+from datetime import UTC
+from pathlib import Path
+
+from controller.command_line import GOOD, add_json_argument, note, print_json, warn
+from controller.files import refuse_overwriting
+from simulator.commands.data_options import add_data_arguments, read_data
+from simulator.readers import write_series
+from simulator.readers.summary import summarise
+from simulator.reports.inspection import inspection_document, inspection_text
+
+EXAMPLE = "batcurtail-sim inspect scada-2024-*.csv --timezone Europe/Berlin --out clean.csv"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "data",
+        nargs="+",
+        type=Path,
+        metavar="DATA",
+        help="text, workbook or parquet files, plain or packed",
+    )
+    parser.add_argument("--out", type=Path, metavar="CSV", help="write the clean series here")
+    add_json_argument(parser)
+    add_data_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    refuse_overwriting([args.out], args.data)
+    reading = read_data(args.data, args)
+    if args.out is not None:
+        write_series(args.out, reading.series)
+        note(f"wrote the clean series to {args.out}")
+        if any(table.zone_basis == "assumed" for table in reading.tables):
+            warn(f"{args.out} states UTC, which was only assumed; if in doubt give --timezone")
+    summaries = summarise(reading, args.timezone or UTC)
+    if args.json:
+        print_json(inspection_document(reading, summaries))
+    else:
+        print(inspection_text(reading, summaries))
+    return GOOD

@@ -1,0 +1,100 @@
+"""A table's cells to the values of its signals."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from controller.core.slots import Bools
+from simulator.readers.cells import Cells, Row
+from simulator.readers.channels import Channel, Column, choose_channels, side_by_side
+from simulator.readers.headers import header_key
+from simulator.readers.layout import Layout, Listing
+from simulator.readers.numbers import Numbers, distinct_cells, read_numbers
+from simulator.readers.options import ReadOptions
+from simulator.readers.values import Values, clean_values
+from simulator.readers.wording import Remarks
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A channel's values. `rows` marks its own rows, in a table with a row for each value."""
+
+    channel: Channel
+    values: Values
+    rows: Bools | None = None
+
+
+def extremes_of(header: Row, channels: Sequence[Channel]) -> list[int]:
+    """The columns of the least and the greatest wind that go with the mean, or none."""
+    winds = [channel.column.header for channel in channels if channel.meaning == "wind_speed"]
+    if len(winds) != 1:
+        return []
+    keys = [header_key(cell) for cell in header]
+    mean = header_key(winds[0])
+    wanted = [re.sub("average|avg|mean|mittel|mit|moy", word, mean) for word in ("min", "max")]
+    return [keys.index(key) for key in wanted] if set(wanted) <= set(keys) - {mean} else []
+
+
+def sources_of(
+    cells: Cells, layout: Layout, options: ReadOptions, remarks: Remarks
+) -> list[Source]:
+    if layout.listing is not None:
+        return _listed_sources(cells, layout.listing, options, remarks)
+    errors = _error_rows(cells, extremes_of(cells.header, layout.channels), options)
+    sources = []
+    for channel in layout.channels:
+        column = channel.column.index
+        numbers = _numbers(cells, column, channel, options)
+        if (values := clean_values(numbers, channel, cells, column, remarks)) is None:
+            continue
+        if errors is not None:
+            values.lost["row's minimum wind is above its maximum"] = errors & ~np.isnan(
+                values.values
+            )
+            values.values[errors] = np.nan
+        sources.append(Source(channel, values))
+    return sources
+
+
+def _numbers(cells: Cells, column: int, channel: Channel, options: ReadOptions) -> Numbers:
+    return read_numbers(
+        cells, column, decimal=options.decimal, below_1000=channel.meaning != "power"
+    )
+
+
+def _error_rows(cells: Cells, extremes: Sequence[int], options: ReadOptions) -> Bools | None:
+    """A controller that got no sample leaves its minimum and maximum as it initialised them,
+    beside the means of the slot before."""
+    if not extremes:
+        return None
+    least, greatest = (
+        read_numbers(cells, column, decimal=options.decimal, below_1000=True).values
+        for column in extremes
+    )
+    return (least > greatest) & (greatest >= 0)
+
+
+def _listed_sources(
+    cells: Cells, listing: Listing, options: ReadOptions, remarks: Remarks
+) -> list[Source]:
+    names, codes = distinct_cells(cells.columns[listing.name.index])
+    first_rows = np.unique(codes, return_index=True)[1]
+    units = (
+        cells.text(listing.unit.index).fill_null("").gather(first_rows) if listing.unit else None
+    )
+    columns = [
+        Column(code, name, name, below=() if units is None else (units[code],))
+        for code, name in enumerate(names)
+    ]
+    sources, column = [], listing.value.index
+    for channel in choose_channels(side_by_side(columns, options), cells.place, options, remarks):
+        rows = codes == channel.column.index
+        every = _numbers(cells, column, channel, options)
+        own = Numbers(
+            np.where(rows, every.values, np.nan), every.marked & rows, every.unreadable & rows
+        )
+        if (values := clean_values(own, channel, cells, column, remarks)) is not None:
+            sources.append(Source(channel, values, rows))
+    return sources

@@ -1,0 +1,144 @@
+"""The words of headers and units, in the form of `header_key`, as regular expressions.
+
+A header is recognised only if all of it is made of known words. So a maximum, a deviation, a
+gearbox temperature or a generator speed can never pass for the signal: their words are not here.
+"""
+
+from dataclasses import dataclass
+
+MEAN = "avg|ave|average|averaged|mean|mittelwert|mittel|mittlere[rs]?|mit|moyenne|moyen|moy|10min"
+NOT_MEAN = (
+    "max|(?<![0-9])min|std|sd$|dev|sigma|gust|peak|abw|spitze|boe|rafale|ecart|varia|turbul|count"
+)
+_COMMON = f"{MEAN}|10minutes?|measured|value|wert|wtc|de|du|la|der"
+_HEIGHT = r"(?:at)?\d{1,3}m[nsew]{0,2}"
+_OUTSIDE = (
+    "ambient|ambiante|amb|outdoor|outside|external|ext|exterieure?|aussen|umgebungs?|air|luft"
+)
+_AT_HUB = f"nacelle|nac|gondel|hubheight|hub|nabenhohe|ambient|amb|wmet|{_HEIGHT}"
+
+
+@dataclass(frozen=True)
+class Signal:
+    """How one signal is named. A `vague` name counts only where no column has a `plain` one.
+
+    `coded` names belong to a layout that fixes the unit, given as the first of `units` unless
+    the name itself is among a unit's spellings.
+    """
+
+    field: str
+    plain: str
+    vague: str
+    coded: str
+    qualifiers: str
+    units: dict[str, str]
+
+    @property
+    def affixes(self) -> str:
+        return f"{_COMMON}|{self.qualifiers}"
+
+
+VOCABULARY = {
+    "wind_speed": Signal(
+        "wind_speed_mps",
+        plain="wind(?:speed|spd|velocity|geschwindigkeit|geschw)?|vitesse(?:moyenne)?(?:du|de)?vent"
+        "|vent|vwind|wspd|ws|spd|horwdspd|acwindsp",
+        vague="speed|geschwindigkeit|vitesse|v|wg",
+        coded="wsavg|mitvwind|f|ff|ff10|wtcacwindspmean",
+        qualifiers=_AT_HUB,
+        units={
+            "m/s": "ms|mps|ms1|msec|met(?:er|re)s?(?:per)?second",
+            "km/h": "kmh|kph|kmph|kmh1|kmhr|kilomet(?:er|re)s?(?:per)?hour",
+            "mph": "mph|miles(?:per)?hour|mih",
+            "knots": "knots?|kn|kts?|knoten|noeuds?|nœuds?|nds?",
+        },
+    ),
+    "power": Signal(
+        "power_kw",
+        plain="(?:active|act|real)?(?:power|pwr)|(?:wirk)?leistung|puissance|p(?=avg|mean|[km]w)",
+        vague="output|production",
+        coded="pavg|mitp|wtcactpowermean|wturw",
+        qualifiers="grid|grd|production|prod|output|active|electrical|electrique|produite|wtur",
+        units={"kW": "kw|kilowatts?", "W": "w|watts?", "MW": "mw|megawatts?"},
+    ),
+    "temperature": Signal(
+        "temperature_c",
+        plain=f"(?:nacelle|gondel)?(?:{_OUTSIDE})(?:temperature?|temp|tmp)"
+        f"|(?:temperature?|temp|t)(?:{_OUTSIDE})|envtmp|ambietmp",
+        vague=r"temperature?|temp|t(?=\d{1,3}m|degc)",
+        coded="otavg|tttu|tt10",
+        qualifiers=f"{_OUTSIDE}|wmet|{_HEIGHT}",
+        units={
+            "°C": "(?:deg(?:rees?)?|grad|o)?(?:c|cel[sc]ius)|deg",
+            "°F": "(?:deg(?:rees?)?)?(?:f|fahrenheit)",
+            "K": "k|kelvin",
+        },
+    ),
+    "rotor_speed": Signal(
+        "rotor_speed_rpm",
+        plain="(?:rotor|rtr|rot)(?:speed|spd|drehzahl|(?=rpm))|drehzahlrotor|nrotor|mainsrpm"
+        "|vitesse(?:derotation)?(?:du)?rotor",
+        vague="drehzahl|rpm|vitessederotation",
+        coded="rsavg|mitnrotor",
+        qualifiers="wrot",
+        units={"rpm": "rpm|1min|umin|upm|min1|trmin|tpm", "rad/s": "rads"},
+    ),
+    "rain": Signal(
+        "rain_mm_h",
+        plain="rain(?:fall)?|precipitations?|precip|prcp|niederschlags?|regen|pluie|pluviometrie",
+        vague="",
+        coded="r1|rws10",
+        qualifiers="rate|intensity|intensitat|intensite|menge|hohe|total|tot|sum|summe",
+        units={
+            "mm/h": "mmh|mmhr|mmph|mmh1|mm(?:per)?hour|lm2h",
+            "mm/min": "mmmin",
+            "mm": "mm|lm2|r1|rws10",
+            "mm/10min": "mm10min",
+            "in/h": "inh|inhr",
+        },
+    ),
+    "wind_direction": Signal(
+        "wind_direction_deg",
+        plain="wind(?:direction|dir|richtung)|direction(?:du|de)?vent|wdir|wd|horwddir",
+        vague="direction|dir|richtung",
+        coded="waavg|d|dd|dd10",
+        qualifiers=f"absolute|abs|{_AT_HUB}",
+        units={"°": "deg|degrees?|degres?|grad"},
+    ),
+}
+# Enough to tell the wind speed by, when no header is fully known.
+LOOSE_WIND = "windspeed|windspd|windgeschw|vitesse(?:du|de)?vent"
+NOT_MEASURED = "estim|forecast|prognos|cutin|cutout|limit|threshold|setpoint|status|flag|quality"
+
+STAMP = (
+    "(?:pc|t)?timestamp|date(?:and)?time|zeitstempel|zeitpunkt|datum(?:und)?(?:uhr)?zeit"
+    "|horodatage|horodate|date(?:et)?heure|messdatum"
+)
+DATE = "date|datum|jour|tag|day"
+CLOCK = "time|timeofday|zeit|uhrzeit|heure|temps"
+VAGUE_STAMP = "index|indexlevel0|unnamed0|ts|dt|t|period|interval|slot|von|from|"
+START = "start|begin|beginning|beginn|anfang|debut"
+END = "end|ende|ending|fin"
+STAMP_QUALIFIERS = (
+    f"{START}|{END}|utc|gmt|cet|cest|mez|mesz|local|locale|lokale?|orts|format|iso|interval|period"
+    "|slot|valid|measurement|mess|de|of"
+)
+
+# In the order of preference. The later ones often hold a maker's or a weather service's number.
+TURBINE = (
+    "(?:wind)?turbine|wtg|wea|wka|wec|wt|eolienne|machine|windenergieanlage|asset|alternativetitle",
+    "anlagen?|plant|unit(?=id|name|no)",
+    "serien|serial|numerodeserie",
+    "alias",
+    "^name$",
+)
+STATION = "stations?|logger|site|mast|standort"
+NAME_QUALIFIERS = "id|name|nr|no|number|nummer|numero|nom|code|de|l|bezeichnung"
+# A turbine's name within a header, as written: WTG01, WEA 3, HMR_T01, R80711.
+TURBINE_TAG = (
+    r"(?:[^\W\d_]{2,12}[ _-])?(?:wtg|wea|wka|wec|wt|t|e|turbine|anlage|[ée]olienne)[ _-]?\d+"
+    r"|r\d{4,}"
+)
+SIGNAL_NAME = "signal|signalname|variable|parameter|channel|kanal|tag|tagname|messgrosse|grandeur"
+SIGNAL_VALUE = "value|wert|messwert|valeur"
+SIGNAL_UNIT = "units?|einheit|unite"
