@@ -89,6 +89,8 @@ def read_named_columns(
         columns = {name: index for index, name in enumerate(found) if name}
         cells = table.read(list(columns.values()))
         warnings += cells.warnings
+        if not len(cells.lines):
+            raise InputError(f"{table.place}: has a header but no rows; check the export")
         yield NamedColumns(cells, columns, decimal)
     if passed_over:
         warnings.append(f"passed over, for want of {expected}: {listed(passed_over)}")

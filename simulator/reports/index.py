@@ -15,6 +15,7 @@ from simulator.readers.yields.records import month_name
 FEW_REGIONS = 4  # up to so many are shown month by month
 _COLUMNS = ("region", "month", "index_percent", "turbines", "std_percent")
 _GUESS_WORTH_A_WARNING = 0.1
+_POOR_CORRELATION = 0.85
 
 
 def _rows(regions: Sequence[RegionIndex]) -> Iterator[tuple[str, str, float, int, float]]:
@@ -53,6 +54,7 @@ def index_document(
                     "outside_band": one.outside_band,
                     "short_record": one.short_record,
                 },
+                "start_correlation": one.start_correlation,
                 "annual_yields_kwh": one.annual_kwh,
             }
             for one in regions
@@ -73,6 +75,10 @@ def index_warnings(
         ],
         "no turbine links the early months to the late ones, so only the start index sets their "
         "levels": [one.region for one in regions if not one.linked],
+        f"the start index follows the yields poorly (correlation below {_POOR_CORRELATION}); "
+        "check that it is from the same area": [
+            one.region for one in regions if one.start_correlation < _POOR_CORRELATION
+        ],
         "the iteration did not settle; give a start index": [
             one.region for one in regions if not one.settled
         ],

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import CenteredNorm
+from matplotlib.colors import Normalize
 from matplotlib.dates import ConciseDateFormatter, date2num
 from matplotlib.figure import Figure
 
@@ -55,14 +55,14 @@ def _heat_map(regions: Sequence[RegionIndex], months: Ints, label: str) -> Figur
         np.arange(len(regions) + 1) - 0.5,
         [one.index.at(months) for one in regions],
         cmap="RdBu",
-        norm=CenteredNorm(100),
+        norm=Normalize(0, 200),
     )
     if len(regions) <= _NAMED_REGIONS:
         axes.set_yticks(range(len(regions)), [one.region for one in regions], fontsize=7)
     axes.set(title="Production index (grey: too few turbines)", facecolor=GREY)
     axes.invert_yaxis()
     _date_axis(axes)
-    figure.colorbar(mesh, label=label, aspect=40)
+    figure.colorbar(mesh, label=label, aspect=40, extend="max")
     return figure
 
 

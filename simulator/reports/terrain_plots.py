@@ -9,15 +9,17 @@ from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, ListedColormap
 
 from controller.core.slots import Floats
-from simulator.climate.terrain.maps import WindMap
+from simulator.climate.terrain.maps import Layer, WindMap
 from simulator.climate.terrain.model import HESSE, ElevationCurve
 from simulator.climate.terrain.point import PointWind, ScaledSeries
 from simulator.readers.terrain.coordinates import crs_name
+from simulator.readers.terrain.grid import Cells, Grid
 from simulator.reports.figures import BLUE, GREY, ORANGE, SKY, VERMILION, new_figure, save_png
 from simulator.reports.terrain import ROUGH, class_names, title
 
 _PIXELS = 900  # a larger grid is thinned; the GeoTIFF has every cell
-_PALETTES = {"elevation_m": "cividis", "slope_deg": "YlOrBr", "speed_up": "YlOrBr"}
+_PALETTES = {"elevation_m": "cividis", "slope_deg": "YlOrBr"}
+_WITHOUT_EXCLUDED = ("speed_up", "wind_speed_mps", "power_w_m2", "weibull_power_w_m2")
 
 
 def _colours(name: str, count: int) -> ListedColormap:
@@ -44,33 +46,45 @@ def _frame(axes: Axes, wind_map: WindMap) -> None:
     axes.locator_params(nbins=5)
 
 
+def _draw(axes: Axes, grid: Grid, values: Cells, colours: ListedColormap, edges: Floats) -> None:
+    stride = math.ceil(max(grid.shape) / _PIXELS)
+    west, south, east, north = grid.box
+    axes.imshow(
+        values[::stride, ::stride],
+        cmap=colours,
+        norm=BoundaryNorm(edges, colours.N, clip=True),
+        extent=(west, east, south, north),
+        interpolation="nearest",
+    )
+
+
+def _shares(legend: Axes, name: str, layer: Layer, colours: ListedColormap) -> None:
+    rows = range(colours.N)
+    bars = legend.barh(class_names(name, layer), 100 * layer.shares, color=colours(rows))
+    legend.bar_label(bars, fmt="%.1f", padding=8)
+    # A swatch, so that a rare class still shows its colour.
+    legend.scatter([0] * colours.N, rows, 90, colours(rows), marker="s", clip_on=False, zorder=3)
+    legend.tick_params(axis="y", length=0, pad=9)
+
+
 def plot_layer(wind_map: WindMap, name: str, point: PointWind | None, path: Path) -> None:
-    layer, (west, south, east, north) = wind_map.layers[name], wind_map.grid.box
+    layer, excluded = wind_map.layers[name], wind_map.layers["excluded"]
     figure = new_figure(9.0, 6.0)
     axes, legend = figure.subplots(1, 2, width_ratios=[4.5, 1])
     axes.set_title(title(wind_map, name))
-    if count := len(layer.shares):
-        colours = _colours(name, count)
-        stride = math.ceil(max(layer.values.shape) / _PIXELS)
-        axes.imshow(
-            layer.values[::stride, ::stride],
-            cmap=colours,
-            norm=BoundaryNorm(layer.edges, count, clip=True),
-            extent=(west, east, south, north),
-            interpolation="nearest",
+    key = "% of the area\nwhite: no value"
+    if name in _WITHOUT_EXCLUDED and wind_map.share_excluded:
+        _draw(
+            axes, wind_map.grid, excluded.values, ListedColormap(["white", "red"]), excluded.edges
         )
-        bars = legend.barh(
-            class_names(name, layer), 100 * layer.shares, color=colours(range(count))
-        )
-        legend.bar_label(bars, fmt="%.1f", padding=8)
-        # A swatch, so that a rare class still shows its colour.
-        legend.scatter(
-            [0] * count, range(count), 90, colours(range(count)), "s", clip_on=False, zorder=3
-        )
-        legend.tick_params(axis="y", length=0, pad=9)
-    legend.set(xlabel="% of the area\nwhite: no value", xlim=(0, None))
+        key += "\nred: too steep"
+    if len(layer.shares):
+        colours = _colours(name, len(layer.shares))
+        _draw(axes, wind_map.grid, layer.values, colours, layer.edges)
+        _shares(legend, name, layer, colours)
+    legend.set(xlabel=key, xlim=(0, None))
     if point:
-        axes.plot(point.x, point.y, "^", color=VERMILION, markeredgecolor="white", markersize=10)
+        axes.plot(point.x, point.y, "^", color="white", markeredgecolor="black", markersize=10)
     _frame(axes, wind_map)
     save_png(figure, path)
 

@@ -41,6 +41,7 @@ class RegionIndex:
     outside_band: int
     short_record: int
     share_guessed: float
+    start_correlation: float
     linked: bool
     settled: bool
 
@@ -80,6 +81,15 @@ def _level(
         percent = np.where(np.isnan(percent), start.at(months) * scale, percent)
     by_calendar_month = mean_of_known(percent.reshape(-1, 12), 0)
     return float(mean_of_known(by_calendar_month)), float(np.isnan(percent).mean())
+
+
+def _correlation(index: MonthlyIndex, start: MonthlyIndex | None) -> float:
+    if start is None:
+        return np.nan
+    pairs = np.array([index.percent, start.at(index.months)])
+    pairs = pairs[:, ~np.isnan(pairs[1])]
+    varies = pairs.shape[1] > 2 and np.ptp(pairs, axis=1).all()
+    return float(np.corrcoef(pairs)[0, 1]) if varies else np.nan
 
 
 def _whole_years(index: MonthlyIndex) -> dict[int, float]:
@@ -130,6 +140,7 @@ def region_index(
         outside_band=fit.outside_band,
         short_record=sound - fit.outside_band - int(turbines.sum()),
         share_guessed=share_guessed,
+        start_correlation=_correlation(index, start),
         linked=iteration.is_linked(counted[:, shown]),
         settled=fit.settled,
     )

@@ -10,15 +10,15 @@ from rasterio import warp
 from rasterio.crs import CRS
 
 from controller.errors import InputError
-from controller.files import decode_text, read_bytes
+from controller.files import decode_text
+from simulator.readers.containers import Document, documents, open_source
 from simulator.readers.terrain import geotiff
 from simulator.readers.terrain.coordinates import box_in, cell_sizes_m, crs_name
 from simulator.readers.terrain.grid import HIGHEST_M, LOWEST_M, Box, Cells, Grid, Terrain, Tile
 from simulator.readers.terrain.outline import Outline, box_outline, read_outline
 from simulator.readers.terrain.text_grids import open_text_grid
 
-_TEXT_LIMIT_BYTES = 2**30
-_SUFFIXES = (".tif", ".tiff", ".asc", ".xyz")
+_SUFFIXES = (".tif", ".tiff", ".asc", ".xyz", ".gz", ".zip")
 _LARGEST_CELL_DEG = 0.25
 _TILES_AGREE_M = 1.0
 _ANY_CRS = CRS.from_epsg(3857)  # resampling wants one, even where both sides share theirs
@@ -37,15 +37,27 @@ def tile_paths(paths: Sequence[Path]) -> list[Path]:
     return tiles
 
 
-def _open(path: Path) -> Tile:
-    try:
-        with path.open("rb") as file:
-            magic = file.read(4)
-    except OSError:
-        magic = b""  # `read_bytes` says why
-    if magic in geotiff.MAGIC:
-        return geotiff.open_geotiff(path)
-    return open_text_grid(path, decode_text(read_bytes(path, _TEXT_LIMIT_BYTES), path))
+def _text(document: Document) -> str:
+    with open_source(document.source) as file:
+        return decode_text(file.read(), document.place)
+
+
+def _open(path: Path) -> list[Tile]:
+    """The file's tile, or an archive's text tiles."""
+    tiles = []
+    for document in documents(path):
+        place = Path(document.place)
+        with open_source(document.source) as file:
+            is_tiff = file.read(4) in geotiff.MAGIC
+        if is_tiff and document.source != path:
+            raise InputError(f"{place}: a GeoTIFF must be a plain file; unpack it")
+        if is_tiff:
+            tiles.append(geotiff.open_geotiff(path))
+        elif place == path or place.suffix.lower() in _SUFFIXES:
+            tiles.append(open_text_grid(place, _text(document)))
+    if not tiles:
+        raise InputError(f"{path}: holds no .asc or .xyz file; unpack it and name the tiles")
+    return tiles
 
 
 def _fits_degrees(grid: Grid) -> bool:
@@ -164,7 +176,7 @@ def read_terrain(
     margin_m: float = 0.0,
 ) -> Terrain:
     """Merge the tiles. Around a clip, one cell and `margin_m` are kept for the model to look at."""
-    tiles = [_open(path) for path in paths]
+    tiles = [tile for path in paths for tile in _open(path)]
     some_crs = any(tile.grid.crs for tile in tiles)
     tiles = [_with_crs(tile, crs, some_crs) for tile in tiles]
     grid, outline = _whole_grid(tiles), None

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from controller.core.slots import Ints
+from controller.core.slots import Floats, Ints
 from simulator.readers.named_columns import NamedColumns
 from simulator.readers.numbers import distinct_cells
 from simulator.readers.spellings import spell
@@ -19,6 +19,13 @@ _WITH_A_DAY = (
 )
 
 
+def _month_first(first: Floats, second: Floats) -> bool:
+    """In 03/01/2015 the day is the number that exceeds 12, stays the same, or is always 1."""
+    if (first > 12).any():
+        return False
+    return bool((second > 12).any() or len(set(first)) > 1 or (second == 1).all())
+
+
 def read_months(table: NamedColumns) -> Ints:
     """Each row's month. A `year` column completes months that lack one."""
     text = table.text("month")
@@ -30,10 +37,8 @@ def read_months(table: NamedColumns) -> Ints:
         distinct = distinct.str.replace(pattern, replacement)
     spelt = spell(distinct)
     first, second, third = spelt.date
-    # In 03/01/2015 the day is whichever number is the same in all rows, or exceeds 12.
-    last = ~spelt.fixed & ~np.isnan(first)
-    month_first = (first[last] <= 12).all() and len(set(first[last])) > 1
-    month = np.where(last & month_first & ~spelt.dotted, first, second)
+    unclear = ~spelt.fixed & ~spelt.dotted & ~np.isnan(first)
+    month = np.where(unclear & _month_first(first[unclear], second[unclear]), first, second)
     year = np.where(spelt.fixed, first, np.where(third < 50, third + 2000, third))
     sound = (month >= 1) & (month <= 12) & (year >= _YEARS[0]) & (year <= _YEARS[1])
     # The last evening of a month in UTC is as likely the start of the next.
