@@ -1,0 +1,154 @@
+"""A year's slots summed or laid out by night, month and clock time: what reports draw."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from enum import IntEnum
+
+import numpy as np
+
+from controller.core.rulebook import Cause
+from controller.core.season import Season
+from controller.core.slots import DAY_S, SLOT_H, SLOT_S, SLOTS_PER_DAY, Bools, Floats, Ints
+from simulator.replay.verdict import YearReplay, energy_mwh
+from simulator.replay.year import Year
+
+_MARGIN_SLOTS = 6
+
+
+class Operation(IntEnum):
+    """What a replayed slot looks like to a reader. LAGGING: foresight would have stopped it."""
+
+    UNPROTECTED = 0
+    STOPPED = 1
+    WINDY = 2
+    LAGGING = 3
+    EXEMPT = 4
+    NO_WIND = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Carpet:
+    """`states[row, day]` by local clock time; 0 is blank. Hours count from the day's midnight."""
+
+    days: Ints
+    first_h: float
+    last_h: float
+    states: Ints
+    sunset_h: Floats
+    sunrise_h: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class RiskProfile:
+    """Fatalities up to each night of the season, scaled for missing data as the verdict is."""
+
+    days: Ints
+    fatalities: Floats
+    uncurtailed: Floats
+    budget: float
+
+
+@dataclass(frozen=True)
+class MonthEnergy:
+    """`lost_percent` is of the energy available in that month."""
+
+    month: int
+    lost_mwh: float
+    lost_percent: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """One turbine's year. `months` is empty where the energy is unknown."""
+
+    carpet: Carpet
+    risk: RiskProfile | None
+    months: tuple[MonthEnergy, ...]
+
+
+def _span(chosen: Bools, margin: int = 0) -> slice:
+    found = np.flatnonzero(chosen)
+    return slice(max(int(found[0]) - margin, 0), min(int(found[-1]) + 1 + margin, len(chosen)))
+
+
+def _offsets_s(year: Year, times_s: Ints) -> Ints:
+    zone = year.clock.zone
+    offsets = (datetime.fromtimestamp(s, zone).utcoffset() or timedelta() for s in times_s.tolist())
+    return np.array([offset.total_seconds() for offset in offsets], dtype=np.int64)
+
+
+def carpet(year: Year, states: Ints, shown: Bools) -> Carpet:
+    """The days and hours that hold the `shown` slots, of which there must be some."""
+    shape = (-1, SLOTS_PER_DAY)
+    dates = _span(shown.reshape(shape).any(axis=1))
+    days, starts_s = year.days[dates], year.position.slots_s[::SLOTS_PER_DAY][dates]
+    # The night of a clock change is drawn by its evening's clock.
+    midnights_s = days * DAY_S - _offsets_s(year, starts_s + DAY_S // 4)
+    starts_s = starts_s - midnights_s
+    rows = (starts_s - starts_s.min()) // SLOT_S + np.arange(SLOTS_PER_DAY)[:, None]
+    grid = np.zeros((rows.max() + 1, len(days)), dtype=np.int64)
+    grid[rows, np.arange(len(days))] = states.reshape(shape)[dates].T
+    nights = year.clock.nights(int(days[0]), int(days[-1]))
+    has_sun = (nights.sunrise_s > nights.sunset_s) & ~nights.sunless
+    sunset_h, sunrise_h = (
+        np.where(has_sun, (event_s - midnights_s) / 3600, np.nan)
+        for event_s in (nights.sunset_s, nights.sunrise_s)
+    )
+    rows_h = starts_s.min() / 3600 + SLOT_H * np.arange(len(grid))
+    wanted = (rows_h[:, None] >= sunset_h) & (rows_h[:, None] <= sunrise_h)
+    wanted[rows, np.arange(len(days))] |= shown.reshape(shape)[dates].T
+    hours = _span(wanted.any(axis=1), _MARGIN_SLOTS)
+    first_h, last_h = rows_h[hours][[0, -1]]
+    return Carpet(days, first_h, last_h + SLOT_H, grid[hours], sunset_h, sunrise_h)
+
+
+def risk_profile(
+    year: Year, season: Season, limit: float, risk: Floats, turning: Bools
+) -> RiskProfile:
+    """`risk` is each slot's fatalities if the rotor turns."""
+    nights = season.contains(year.days)
+    fatalities, uncurtailed = (
+        values.reshape(-1, SLOTS_PER_DAY).sum(axis=1).cumsum()[nights]
+        for values in (risk * turning, risk)
+    )
+    return RiskProfile(year.days[nights], fatalities, uncurtailed, limit)
+
+
+def month_energies(
+    year: Year, power_kw: Floats | None, lost: Bools, shown: Bools
+) -> tuple[MonthEnergy, ...]:
+    """The energy of the `lost` slots, for each month that has `shown` ones."""
+    if power_kw is None:
+        return ()
+    months, result = year.month, []
+    for month in np.unique(months[shown]).tolist():
+        available_mwh = energy_mwh(power_kw, months == month)
+        lost_mwh = energy_mwh(power_kw, lost & (months == month)) or 0.0
+        percent = 100 * lost_mwh / available_mwh if available_mwh else None
+        result.append(MonthEnergy(month, lost_mwh, percent))
+    return tuple(result)
+
+
+def operations(replay: YearReplay) -> Ints:
+    causes = replay.real.causes
+    first_that_holds = {
+        Operation.UNPROTECTED: causes == Cause.UNPROTECTED,
+        Operation.NO_WIND: causes == Cause.NO_WIND,
+        Operation.STOPPED: replay.real.stop,
+        Operation.LAGGING: replay.ideal.causes == Cause.CALM,
+        Operation.EXEMPT: causes == Cause.EXEMPT,
+    }
+    return np.select(list(first_that_holds.values()), list(first_that_holds), Operation.WINDY)
+
+
+def replay_profile(replay: YearReplay) -> Profile:
+    """Of a year that has a verdict."""
+    year, budget, stop = replay.year, replay.budget, replay.real.stop
+    states, in_season = operations(replay), year.in_season(budget.season)
+    shown = year.exposure(budget.season).due | (states != Operation.UNPROTECTED)
+    risk = np.nan_to_num(replay.risk) / year.coverage(budget.season)
+    return Profile(
+        carpet(year, states, shown),
+        risk_profile(year, budget.season, budget.limit, risk, ~stop),
+        month_energies(year, replay.power.power_kw, stop & in_season & year.recorded, in_season),
+    )

@@ -1,0 +1,69 @@
+"""A report's language: its phrases, from words/, and its way of writing numbers and dates."""
+
+import math
+import tomllib
+from datetime import datetime, tzinfo
+from importlib.resources import files
+from typing import Any
+
+from controller.core.season import Season, date_of
+from controller.core.window import Anchor
+
+UNKNOWN = "–"
+
+
+class Language:
+    def __init__(self, code: str) -> None:
+        self.code = code
+        source = files("simulator.reports.html") / "words" / f"{code}.toml"
+        self.words: dict[str, Any] = tomllib.loads(source.read_text(encoding="utf-8"))
+        self._marks = str.maketrans(".,-", self.words["format"]["marks"])
+
+    def __call__(self, key: str, **values: object) -> str:
+        """The phrase `section.name`, filled in."""
+        section, name = key.split(".")
+        return str(self.words[section][name].format(**values))
+
+    def number(self, value: float | None, digits: int | None = None) -> str:
+        """Without `digits`, as many as the value needs."""
+        if value is None or math.isnan(value):
+            return UNKNOWN
+        return format(value, ",.10g" if digits is None else f",.{digits}f").translate(self._marks)
+
+    def percent(self, share: float | None, digits: int = 1) -> str:
+        """Rounded down, so that a coverage just short of a limit does not seem to reach it."""
+        if share is None:
+            return UNKNOWN
+        shown = math.floor(round(share * 10 ** (digits + 2), 6)) / 10**digits
+        return f"{self.number(shown, digits)}\N{NO-BREAK SPACE}%"
+
+    def month(self, month: int) -> str:
+        return str(self.words["format"]["months"][month - 1])
+
+    def month_day(self, month: int, day: int) -> str:
+        return self("format.month_day", day=day, month=month, name=self.month(month))
+
+    def date(self, day: int) -> str:
+        at = date_of(day)
+        return self("format.date", day=at.day, month=at.month, name=self.month(at.month), y=at.year)
+
+    def time(self, time_s: float, zone: tzinfo) -> str:
+        return datetime.fromtimestamp(time_s, zone).strftime(self.words["format"]["time"])
+
+    def season(self, season: Season) -> str:
+        first, last = self.month_day(*season.start), self.month_day(*season.end)
+        return self("format.span", first=first, last=last)
+
+    def anchor(self, anchor: Anchor) -> str:
+        if anchor.event == "midnight":
+            return str(anchor)
+        event, minutes = self(f"chart.{anchor.event}"), anchor.offset_min
+        if minutes == 0:
+            return event
+        return self("rules.after" if minutes > 0 else "rules.before", min=abs(minutes), event=event)
+
+    def energy_source(self, source: str) -> str:
+        """The replay words its source in English, from a few fixed parts and file names."""
+        for english, own in self.words["energy_sources"].items():
+            source = source.replace(english, own)
+        return source

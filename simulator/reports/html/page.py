@@ -1,0 +1,85 @@
+"""What all reports share: the frame, and the choice of seasons that are drawn in full."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from itertools import zip_longest
+from pathlib import Path
+from typing import TypeVar
+
+import jinja2
+
+from controller import __version__
+from controller.files import sha256_of
+from controller.settings import Site, Turbine
+from simulator.replay.profiles import Profile
+from simulator.reports.html import charts
+from simulator.reports.html.colours import heat_style
+from simulator.reports.html.language import Language
+from simulator.reports.html.rules import rule_groups
+from simulator.series import Dataset
+
+MOST_DRAWN = 20  # seasons; the tables list every one
+
+_Season = TypeVar("_Season")
+_State = TypeVar("_State", bound=IntEnum)
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """A season's pictures as URIs. `legend` has a colour and a phrase for each state that occurs."""
+
+    carpet: str
+    legend: list[tuple[str, str]]
+    risk: str | None
+    energy: str | None
+
+
+def draw(profile: Profile, colours: Mapping[_State, str], section: str, say: Language) -> Drawn:
+    states = profile.carpet.states
+    return Drawn(
+        charts.carpet_chart(profile.carpet, colours, say),
+        [(c, say(f"{section}.{s.name.lower()}")) for s, c in colours.items() if s.value in states],
+        charts.risk_chart(profile.risk, say) if profile.risk else None,
+        charts.energy_chart(profile.months, say) if profile.months else None,
+    )
+
+
+def worst_seasons(by_turbine: Sequence[Sequence[_Season]]) -> list[_Season]:
+    """Given worst first in both directions: every turbine's worst, then its second worst..."""
+    ranked = [season for rank in zip_longest(*by_turbine) for season in rank if season is not None]
+    return ranked[:MOST_DRAWN]
+
+
+def _hashes(paths: Sequence[Path]) -> list[tuple[str, str | None]]:
+    """Names without their folders, which mean nothing to the reader. A pipe has no hash."""
+    return [(p.name, sha256_of(p) if p.is_file() else None) for p in dict.fromkeys(paths)]
+
+
+def render(
+    kind: str,
+    say: Language,
+    site: Site,
+    turbines: Sequence[Turbine],
+    dataset: Dataset,
+    **content: object,
+) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("simulator.reports.html"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(say=say, n=say.number, site=site, heat_style=heat_style)
+    html = environment.get_template(f"{kind}.html").render(
+        kind=kind,
+        version=__version__,
+        turbines=turbines,
+        absent=[turbine.id for turbine in site.turbines if turbine not in turbines],
+        rule_groups=rule_groups(turbines, say),
+        dataset=dataset,
+        hashes=_hashes([*site.files, *dataset.paths]),
+        **content,
+    )
+    return html.encode(errors="replace").decode()  # a file's name need not be valid Unicode
