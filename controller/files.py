@@ -4,7 +4,7 @@ import codecs
 import hashlib
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -88,12 +88,18 @@ def write_text(path: Path, text: str) -> None:
         scratch.write_text(text, encoding="utf-8", newline="")
 
 
-def refuse_overwriting(outputs: list[Path | None], inputs: list[Path]) -> None:
+def refuse_overwriting(outputs: Iterable[Path | None], inputs: Iterable[Path]) -> None:
     """Refuse an output that is one of the command's own inputs."""
     sources = {path.resolve() for path in inputs}
     for output in outputs:
         if output is not None and output.resolve() in sources:
             raise InputError(f"{output}: is also an input and would be lost; choose another name")
+
+
+def refuse_existing(paths: Iterable[Path]) -> None:
+    for path in paths:
+        if path.exists():
+            raise InputError(f"{path}: exists already; choose another place, or add --force")
 
 
 def csv_text(text: str) -> str:

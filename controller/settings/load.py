@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from controller.core.detectors import DETECTORS
 from controller.core.guard import Guard
 from controller.core.night import INTERVALS, NightClock
-from controller.core.risk import Budget, RiskModel, rotor_correction
+from controller.core.risk import Budget, Detector
 from controller.core.rulebook import Rulebook
 from controller.core.rules import Conditions, Rule, TableRule, WindowRule
 from controller.core.season import MONTH_NAMES, WHOLE_YEAR
@@ -22,7 +22,7 @@ from controller.files import sha256_of
 from controller.settings.messages import report_errors
 from controller.settings.plan_files import read_activity_model, read_guard
 from controller.settings.schema import RuleSettings, SeasonSettings, SiteSettings, TurbineSettings
-from controller.settings.site import Site, Turbine, resolve
+from controller.settings.site import Site, Turbine, budget_of, resolve
 from controller.settings.table_file import read_table
 from controller.settings.values import parse_zone
 from controller.settings.wiring import wiring_problems
@@ -108,7 +108,9 @@ class _Loader:
             self.source.report((*place, "window"), message)
         return WindowRule(settings.name, season, window, settings.cut_in_mps, conditions)
 
-    def budget(self, site: SiteSettings, turbine: TurbineSettings, place: Place) -> Budget | None:
+    def detector(
+        self, site: SiteSettings, turbine: TurbineSettings, place: Place
+    ) -> Detector | None:
         if (model := site.model) is None:
             return None
         detector = DETECTORS[model.detector]
@@ -116,11 +118,7 @@ class _Loader:
             owner: Place = place if turbine.activity_model else ("model",)
             activity = self._read((*owner, "activity_model"), name, read_activity_model)
             detector = replace(detector, activity=activity or detector.activity)
-        site_factor = model.site_factor if turbine.site_factor is None else turbine.site_factor
-        if site_factor is None or turbine.rotor_diameter_m is None:
-            return None
-        risk = RiskModel(detector, site_factor, rotor_correction(turbine.rotor_diameter_m))
-        return Budget(risk, model.budget, model.season.build())
+        return detector
 
     def guard(
         self,
@@ -146,7 +144,8 @@ class _Loader:
         shared = tuple(self.rule(r, ("rules", i), clock) for i, r in enumerate(site.rules))
         for index, turbine in enumerate(site.turbines):
             place: Place = ("turbines", index)
-            budget = self.budget(site, turbine, place)
+            detector = self.detector(site, turbine, place)
+            budget = budget_of(site, turbine, detector)
             if turbine.rules is None:
                 rules, guard = shared, self.guard(site.rules, ("rules",), clock, budget)
             else:
@@ -154,7 +153,9 @@ class _Loader:
                 rules = tuple(self.rule(r, (*own, i), clock) for i, r in enumerate(turbine.rules))
                 guard = self.guard(turbine.rules, own, clock, budget)
             hysteresis = (turbine.hysteresis or site.hysteresis).build()
-            yield Turbine(turbine.id, turbine, Rulebook(clock, rules, hysteresis, guard), budget)
+            yield Turbine(
+                turbine.id, turbine, Rulebook(clock, rules, hysteresis, guard), budget, detector
+            )
 
 
 def load_site(path: str | PathLike[str]) -> Site:

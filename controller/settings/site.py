@@ -5,7 +5,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from controller.core.night import NightClock
-from controller.core.risk import Budget
+from controller.core.risk import Budget, Detector, RiskModel, rotor_correction
 from controller.core.rulebook import Rulebook
 from controller.errors import InputError
 from controller.settings.schema import SiteSettings, TurbineSettings
@@ -20,6 +20,7 @@ class Turbine:
     settings: TurbineSettings
     rulebook: Rulebook
     budget: Budget | None
+    detector: Detector | None
 
 
 @dataclass(frozen=True)
@@ -61,15 +62,16 @@ class Site:
         below: Place = () if turbine is None else ("turbines", self.turbines.index(turbine))
         return self._source.describe((*below, *place), message)
 
-    def require_budget(self, turbine: Turbine) -> Budget:
-        if turbine.budget is not None:
-            return turbine.budget
+    def require_budget(self, turbine: Turbine, site_factor: float | None = None) -> Budget:
+        """The turbine's budget, with another site factor if one is given."""
+        if budget := budget_of(self.settings, turbine.settings, turbine.detector, site_factor):
+            return budget
         model, problems = self.settings.model, []
         needed = "is missing, and the risk model needs it"
         if model is None:
             remedy = "add it with detector, site_factor and budget"
             problems.append(self.problem(("model",), f"{needed}; {remedy}"))
-        elif model.site_factor is None and turbine.settings.site_factor is None:
+        elif {site_factor, model.site_factor, turbine.settings.site_factor} == {None}:
             remedy = "add it, or derive it with `plan --detections`"
             problems.append(self.problem(("model", "site_factor"), f"{needed}; {remedy}"))
         if turbine.settings.rotor_diameter_m is None:
@@ -86,6 +88,21 @@ class Site:
         ]
         if problems:
             raise InputError(*problems)
+
+
+def budget_of(
+    site: SiteSettings,
+    turbine: TurbineSettings,
+    detector: Detector | None,
+    site_factor: float | None = None,
+) -> Budget | None:
+    if site.model is None or detector is None or turbine.rotor_diameter_m is None:
+        return None
+    for factor in (site_factor, turbine.site_factor, site.model.site_factor):
+        if factor is not None:
+            risk = RiskModel(detector, factor, rotor_correction(turbine.rotor_diameter_m))
+            return Budget(risk, site.model.budget, site.model.season.build())
+    return None
 
 
 def resolve(site_path: Path, name: str) -> Path:

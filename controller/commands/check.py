@@ -1,0 +1,113 @@
+"""Validate a site file and its tables offline, and show the rules and tonight's schedule."""
+
+import argparse
+import time
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from controller.command_line import GOOD, add_json_argument, print_json, text_table, warn
+from controller.core.night import INTERVALS
+from controller.core.outlook import Outlook, tonight
+from controller.core.rulebook import Rulebook
+from controller.core.rules import Rule, TableRule
+from controller.core.season import MONTH_NAMES, date_of
+from controller.core.slots import iso_time
+from controller.settings import Site, Turbine, load_site
+from controller.settings.advice import site_warnings
+
+EXAMPLE = "batcurtail check site.yaml"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("config", metavar="CONFIG", type=Path, help="the site file")
+    add_json_argument(parser)
+
+
+def _rule_words(rule: Rule) -> str:
+    if isinstance(rule, TableRule):
+        what = "from dusk to sunrise, stop below the table's cut-in"
+    else:
+        what = f"from {rule.window}, stop below {rule.cut_in_mps:g} m/s"
+    unless = []
+    if rule.conditions.min_temperature_c is not None:
+        unless.append(f"colder than {rule.conditions.min_temperature_c:g} °C")
+    if rule.conditions.max_rain_mm_h is not None:
+        unless.append(f"wetter than {rule.conditions.max_rain_mm_h:g} mm/h")
+    exception = f", unless it is {' or '.join(unless)}" if unless else ""
+    return f"{rule.name}: {rule.season}, {what}{exception}."
+
+
+def _table_text(rule: TableRule) -> str:
+    rows = [
+        [f"  {MONTH_NAMES[month][:3]}", *map(str, rule.table.cut_in_mps[month].tolist())]
+        for month in rule.season.months
+    ]
+    return text_table(["  m/s", "dusk", *map(str, range(1, INTERVALS))], rows)
+
+
+def _rule_lines(rulebook: Rulebook) -> Iterator[str]:
+    for rule in rulebook.rules:
+        yield f"Rule {_rule_words(rule)}"
+        if isinstance(rule, TableRule):
+            yield _table_text(rule)
+    if margin_mps := rulebook.hysteresis.release_margin_mps:
+        yield f"A stopped turbine is released {margin_mps:g} m/s above the cut-in."
+    if min_stop_s := rulebook.hysteresis.min_stop_s:
+        yield f"A stop lasts at least {min_stop_s / 60:g} min."
+    if guard := rulebook.guard:
+        yield f"The budget guard raises rule {guard.rule} to stay below {guard.budget.limit:g}."
+
+
+def _tonight_lines(site: Site, night: Outlook) -> Iterator[str]:
+    def clock(time_s: int) -> str:
+        return f"{datetime.fromtimestamp(time_s, site.zone):%H:%M}"
+
+    sun = "the sun does not both set and rise"
+    if night.sunset_s is not None and night.sunrise_s is not None:
+        sun = f"sunset {clock(night.sunset_s)}, sunrise {clock(night.sunrise_s)}"
+    yield f"Tonight, {date_of(night.day)}: {sun}"
+    for period in night.periods:
+        span = f"{clock(period.start_s)}-{clock(period.end_s)}"
+        yield f"  {span}  stop below {period.cut_in_mps:g} m/s"
+    if not night.periods:
+        yield "  no slot is protected"
+
+
+def _text(site: Site, now_s: int) -> str:
+    alike: dict[str, list[str]] = {}
+    for turbine in site.turbines:
+        night = tonight(turbine.rulebook, now_s)
+        lines = [*_rule_lines(turbine.rulebook), *_tonight_lines(site, night)]
+        alike.setdefault("\n".join(lines), []).append(turbine.id)
+    place = f"latitude {site.clock.latitude:g}, longitude {site.clock.longitude:g}, {site.zone}"
+    parts = [f"{site.path} is valid: {site.name}, {place}"]
+    parts += [f"Turbine{'s' * (len(ids) > 1)} {', '.join(ids)}\n{s}" for s, ids in alike.items()]
+    return "\n\n".join(parts)
+
+
+def _turbine_json(site: Site, turbine: Turbine, now_s: int) -> dict[str, Any]:
+    periods = [
+        {
+            "start": iso_time(period.start_s, site.zone),
+            "end": iso_time(period.end_s, site.zone),
+            "cut_in_mps": period.cut_in_mps,
+        }
+        for period in tonight(turbine.rulebook, now_s).periods
+    ]
+    rules = [_rule_words(rule) for rule in turbine.rulebook.rules]
+    return {"id": turbine.id, "rules": rules, "tonight": periods}
+
+
+def run(args: argparse.Namespace) -> int:
+    site = load_site(args.config)
+    now_s, warnings = int(time.time()), site_warnings(site)
+    for warning in warnings:
+        warn(warning)
+    if args.json:
+        turbines = [_turbine_json(site, turbine, now_s) for turbine in site.turbines]
+        print_json({"settings_hash": site.digest, "turbines": turbines, "warnings": warnings})
+    else:
+        print(_text(site, now_s))
+    return GOOD

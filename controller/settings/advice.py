@@ -1,0 +1,49 @@
+"""What is valid in a site file, but unlikely to be meant."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+
+from controller.settings.site import Site, Turbine
+from controller.settings.wiring import wiring_warnings
+
+_MOST_ZONE_OFFSET_H = 3.25  # Beijing time in western China is as far as a zone gets from the sun
+
+
+def _place_warnings(site: Site) -> Iterator[str]:
+    offsets = (datetime(2024, month, 1, tzinfo=site.zone).utcoffset() for month in (1, 7))
+    zone_h = min(offset or timedelta() for offset in offsets) / timedelta(hours=1)
+    apart_h = abs((zone_h - site.clock.longitude / 15 + 12) % 24 - 12)
+    swapped_h = abs(zone_h - site.clock.latitude / 15)
+    if apart_h > _MOST_ZONE_OFFSET_H or (apart_h > 2 and swapped_h < 1):
+        yield site.problem(
+            ("site", "longitude"),
+            f"the sun here is {apart_h:.1f} h from the clocks of {site.zone}; "
+            "check the sign, and that latitude and longitude are not swapped",
+        )
+    if site.settings.model is not None and site.clock.latitude < 0:
+        yield site.problem(("model",), "the risk model's months are those of the northern year")
+
+
+def _turbine_warnings(site: Site, turbine: Turbine) -> Iterator[str]:
+    settings, rules = turbine.settings, turbine.rulebook.rules
+    if not rules:
+        yield "no rule applies, so it is never stopped; add rules"
+    if settings.power_curve and not site.resolve(settings.power_curve).is_file():
+        yield f"power_curve {settings.power_curve} is not there; the desk tools will need it"
+    if settings.signals is not None:
+        for rule in rules:
+            for name, limit in (
+                ("temperature", rule.conditions.min_temperature_c),
+                ("rain", rule.conditions.max_rain_mm_h),
+            ):
+                if limit is not None and getattr(settings.signals, name) is None:
+                    yield f"has no {name} signal, so rule {rule.name} applies whatever the {name}"
+    yield from wiring_warnings(settings)
+
+
+def site_warnings(site: Site) -> list[str]:
+    return list(_place_warnings(site)) + [
+        site.problem((), f"{turbine.id}: {warning}", turbine)
+        for turbine in site.turbines
+        for warning in _turbine_warnings(site, turbine)
+    ]
