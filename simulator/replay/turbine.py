@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 from controller.core.risk import Budget
 from controller.core.rulebook import Rulebook
+from controller.core.slots import Ints
 from controller.settings import Site, Turbine
-from simulator.replay.decisions import IDEAL, REAL, decide_year, guard_levels
+from simulator.replay.decisions import IDEAL, REAL, Decisions, decide_year, guard_levels
 from simulator.replay.energy import EnergyChoice, available_power, configured_curve, learn_curve
 from simulator.replay.verdict import LEAST_COVERAGE, WARN_COVERAGE, Verdict, YearReplay, judge
-from simulator.replay.year import years_of
+from simulator.replay.year import Year, years_of
 from simulator.series import PowerCurve, Series
 
 _NOTABLE_SHARE = 0.02  # of a season's loss
@@ -41,16 +42,21 @@ def replay_years(
     if curve is None and energy != "measured":
         curve = learn_curve(years, budget.season)
     for year in years:
-        levels = guard_levels(year, rulebook)
-        yield YearReplay(
-            year=year,
-            budget=budget,
-            risk=year.exposure(budget.season).fatalities(budget.model, year.wind_speed_mps),
-            power=available_power(year, budget.season, curve, energy),
-            day_levels=levels,
-            real=decide_year(year, rulebook, REAL, levels),
-            ideal=decide_year(year, rulebook, IDEAL, levels),
-        )
+        risk = year.exposure(budget.season).fatalities(budget.model, year.wind_speed_mps)
+        power = available_power(year, budget.season, curve, energy)
+        yield YearReplay(year, budget, risk, power, *_decided(year, rulebook))
+
+
+def _decided(year: Year, rulebook: Rulebook) -> tuple[Ints, Decisions, Decisions]:
+    levels = guard_levels(year, rulebook)
+    real, ideal = (decide_year(year, rulebook, lag, levels) for lag in (REAL, IDEAL))
+    return levels, real, ideal
+
+
+def redecided(replay: YearReplay, rulebook: Rulebook) -> YearReplay:
+    """The same year under other rules."""
+    year = replay.year
+    return YearReplay(year, replay.budget, replay.risk, replay.power, *_decided(year, rulebook))
 
 
 def missing_signal_warnings(rulebook: Rulebook, series: Series) -> Iterator[str]:

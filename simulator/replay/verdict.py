@@ -88,7 +88,7 @@ def judge(replay: YearReplay, annual_yield_mwh: float | None = None) -> Verdict 
         fatalities_uncurtailed=float(risk.sum()),
         energy_lost_mwh=lost_mwh,
         stops=count_stops(stop & in_season),
-        stopped_h=np.count_nonzero(stop & in_season) * SLOT_H,
+        stopped_h=int(np.count_nonzero(stop & in_season)) * SLOT_H,
         energy_source=replay.power.source,
         energy_lost_percent=100 * lost_mwh / yield_mwh
         if lost_mwh is not None and yield_mwh

@@ -77,7 +77,7 @@ class Year:
     def coverage(self, season: Season) -> float:
         """The share of due slots with valid wind: the method's 1 / Z."""
         due_mps = self.wind_speed_mps[self.exposure(season).due]
-        return np.count_nonzero(~np.isnan(due_mps)) / len(due_mps) if len(due_mps) else 0.0
+        return float(np.mean(~np.isnan(due_mps))) if len(due_mps) else 0.0
 
     def schedule(self, rulebook: Rulebook) -> Schedule:
         return _schedule(rulebook, self.number)

@@ -1,0 +1,93 @@
+"""Replay many files: each group that shares a turbine on its own, on all cores."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from controller.errors import InputError
+from controller.settings import Site, load_site
+from simulator.readers import ReadOptions, read_series
+from simulator.readers.turbines import match_turbines
+from simulator.replay.energy import EnergyChoice
+from simulator.replay.turbine import TurbineReplay, replay_turbine
+from simulator.series import Dataset
+
+_WORTH_WORKERS_BYTES = 128 * 2**20  # below this, starting workers takes longer than they save
+
+
+@dataclass(frozen=True)
+class Task:
+    options: ReadOptions
+    energy: EnergyChoice = "auto"
+    keep_slots: bool = False
+
+
+@dataclass(frozen=True)
+class GroupResult:
+    """Unless slots are kept, `dataset` has its remarks but no series."""
+
+    dataset: Dataset
+    replays: tuple[TurbineReplay, ...] = ()
+    unconfigured: tuple[str, ...] = ()
+    problems: tuple[str, ...] = ()
+
+
+def _replay_group(site: Site, paths: Sequence[Path], task: Task) -> GroupResult:
+    try:
+        matched = match_turbines(read_series(paths, task.options), task.options)
+        dataset = matched.dataset
+        replays = tuple(
+            replay_turbine(
+                site, site.turbine(s.turbine), s, energy=task.energy, keep_slots=task.keep_slots
+            )
+            for s in dataset.series
+        )
+    except InputError as error:
+        return GroupResult(Dataset(()), problems=error.problems)
+    if not task.keep_slots:
+        dataset = Dataset((), dataset.paths, dataset.notices, dataset.warnings)
+    return GroupResult(dataset, replays, matched.unconfigured)
+
+
+_site_of_worker = cache(load_site)
+
+
+def _in_worker(site_path: Path, paths: Sequence[Path], task: Task) -> GroupResult:
+    return _replay_group(_site_of_worker(site_path), paths, task)
+
+
+def worker_count(groups: Sequence[Sequence[Path]]) -> int:
+    size_bytes = sum(path.stat().st_size for paths in groups for path in paths if path.is_file())
+    if size_bytes < _WORTH_WORKERS_BYTES:
+        return 1
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def replay_groups(
+    site: Site, groups: Sequence[Sequence[Path]], task: Task, workers: int = 1
+) -> Iterator[GroupResult]:
+    """A result for each group, in order. A bad file spoils only its own."""
+    workers = min(workers, len(groups))
+    if workers <= 1 or task.keep_slots:
+        yield from (_replay_group(site, paths, task) for paths in groups)
+        return
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import get_context
+
+    # polars' threads do not survive a fork.
+    pool = ProcessPoolExecutor(workers, mp_context=get_context("spawn"))
+    try:
+        yield from pool.map(_in_worker, [site.path] * len(groups), groups, [task] * len(groups))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def merged(datasets: Sequence[Dataset]) -> Dataset:
+    return Dataset(
+        series=tuple(series for dataset in datasets for series in dataset.series),
+        paths=tuple(path for dataset in datasets for path in dataset.paths),
+        notices=tuple(dict.fromkeys(text for dataset in datasets for text in dataset.notices)),
+        warnings=tuple(dict.fromkeys(text for dataset in datasets for text in dataset.warnings)),
+    )
