@@ -18,6 +18,8 @@ from controller.core.table import CutInTable
 
 # Risk peaks between 1 and 5 m/s with either detector.
 _TRIAL_WINDS_MPS = np.arange(0.0, 8.0, 0.2)
+# Once only the reserve is left, a night may bring several times its expected risk and still fit.
+_SPENDABLE_RESERVE = 0.125
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,9 @@ class Guard:
             return 0
         # The verdict scales the total up for missing wind, so the guard must do so too.
         seen_share = 1 - blind_slots / _slots_due(self.clock, self.budget.season, year)
-        allowed = self.budget.limit * (1 - self.reserve) * seen_share
-        fitting = np.flatnonzero(spent + self._expected_from(day) < allowed)
+        left = self.budget.limit * seen_share - spent
+        allowed = max(left - self.reserve * self.budget.limit, left * _SPENDABLE_RESERVE)
+        fitting = np.flatnonzero(self._expected_from(day) < allowed)
         return int(fitting[0]) if len(fitting) else len(self.tables)
 
     def open_ledger(self, slot_s: int) -> Ledger:
