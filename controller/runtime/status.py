@@ -11,6 +11,7 @@ Mode: TypeAlias = Literal["service", "shadow", "rehearsal"]
 State: TypeAlias = Literal[
     "unknown",  # nothing decided yet, or the register does not hold the command
     "released",
+    "withheld",  # not released, because the register holds another party's value
     "stopping",  # the register reads back, and the rotor is not yet seen to stand
     "stopped",
     "suspended",

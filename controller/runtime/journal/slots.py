@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from controller.core.slots import SLOT_S
+from controller.runtime.clock import is_plausible
 from controller.runtime.journal.entry import Entry
 from controller.runtime.journal.reading import read_decisions
 
@@ -41,7 +42,7 @@ class SlotRecord:
 
 
 def _counts(decision: Entry) -> bool:
-    return decision.occasion not in ("exit", "invalid_clock")
+    return decision.occasion != "exit" and is_plausible(decision.time_s)
 
 
 def read_slots(path: Path, from_s: float = -1e18, to_s: float = 1e18) -> Iterator[SlotRecord]:
@@ -58,9 +59,9 @@ def read_slots(path: Path, from_s: float = -1e18, to_s: float = 1e18) -> Iterato
                 continue
             record = own.setdefault(at_s, SlotRecord(turbine, at_s))
             for name in names:
-                # A restart within a slot has no samples, and must not blank what was measured.
-                if (value := getattr(decision, name)) is not None or names is _DECIDED:
-                    setattr(record, name, value)
+                # A slot's first decision is the one that looked back on exactly the slot before.
+                if names is _DECIDED or getattr(record, name) is None:
+                    setattr(record, name, getattr(decision, name))
         while len(own) > _OPEN_SLOTS:
             yield own.pop(next(iter(own)))
     for own in records.values():

@@ -85,7 +85,8 @@ class Store:
         return self._append(entries, memory)
 
     def set_aside_files(self) -> list[Path]:
-        return sorted(self.path.parent.glob(f"{self.path.stem}.damaged-*{self.path.suffix}"))
+        pattern = f"{self.path.stem}.damaged-*{self.path.suffix}"
+        return sorted(self.path.parent.glob(pattern))
 
     def close(self) -> None:
         database, self._database = self._database, None

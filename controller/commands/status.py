@@ -1,0 +1,143 @@
+"""Show each turbine's state, reason and alarms, as the running daemon reports them.
+
+Exit code 1 means that the daemon is down or does not answer, or that an alarm stands.
+"""
+
+import argparse
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from controller.command_line import (
+    BAD_VERDICT,
+    GOOD,
+    add_json_argument,
+    print_json,
+    text_table,
+    warn,
+)
+from controller.commands.state_options import add_state_arguments
+from controller.errors import InputError
+from controller.runtime.alarms import Code
+from controller.runtime.lock import daemon_is_running
+from controller.runtime.state_folder import StateFolder
+from controller.runtime.status import Status, TurbineStatus
+from controller.runtime.status_building import absent_status
+from controller.runtime.status_socket import ask_status
+from controller.settings import Site, load_site
+from controller.settings.yaml_source import read_yaml
+
+EXAMPLE = "batcurtail status site.yaml"
+
+_STARTING_POLLS = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_state_arguments(parser)
+    add_json_argument(parser)
+
+
+def _despite_bad_site(config: Path, rehearse: bool) -> Status | None:
+    """After a refused reload the daemon runs on, and that is when its status is wanted most."""
+    try:
+        data = read_yaml(config).data
+    except InputError:
+        data = None
+    section = data.get("daemon") if isinstance(data, dict) else None
+    name = section.get("state_dir") if isinstance(section, dict) else None
+    folder = StateFolder.named(config, name if isinstance(name, str) else None, rehearse=rehearse)
+    return ask_status(folder.socket) if config.is_file() else None
+
+
+def _ask(site: Site, folder: StateFolder) -> Status:
+    for _ in range(_STARTING_POLLS):  # a daemon takes its lock a moment before it listens
+        asked_s = time.monotonic()
+        if status := ask_status(folder.socket):
+            return status
+        if not daemon_is_running(folder):
+            message = f"no daemon runs on the state folder {folder.path}; start `batcurtail run`"
+            return absent_status(site, time.time(), Code.DAEMON_DOWN, message)
+        if time.monotonic() - asked_s > 1:
+            break
+        time.sleep(0.2)
+    message = f"the daemon on {folder.path} does not answer; see its log, and restart it"
+    return absent_status(site, time.time(), Code.DAEMON_STALE, message)
+
+
+def _clock(iso_time: str) -> str:
+    return iso_time[11:16]
+
+
+def _date(iso_time: str) -> str:
+    return f"{iso_time[:10]} {_clock(iso_time)}"
+
+
+def _figure(value: float | None) -> str:
+    return "-" if value is None else f"{round(value, 2):g}"
+
+
+def _row(turbine: TurbineStatus) -> list[str]:
+    figures = turbine["wind_speed_mps"], turbine["cut_in_mps"], turbine["rotor_speed_rpm"]
+    return [turbine["id"], turbine["state"], *map(_figure, figures), turbine["reason"]]
+
+
+def _tonight(turbine: TurbineStatus) -> str:
+    if not (night := turbine["tonight"]) or not (periods := night["periods"]):
+        return "nothing is protected"
+    cut_ins_mps = [period["cut_in_mps"] for period in periods]
+    span = "-".join(dict.fromkeys(f"{pick(cut_ins_mps):g}" for pick in (min, max)))
+    return f"{_date(periods[0]['start'])} to {_clock(periods[-1]['end'])}, cut-in {span} m/s"
+
+
+def _details(turbines: list[TurbineStatus]) -> Iterator[str]:
+    nights: dict[str, list[str]] = {}
+    for turbine in turbines:
+        nights.setdefault(_tonight(turbine), []).append(turbine["id"])
+    for words, ids in nights.items():
+        yield f"tonight{'' if len(nights) == 1 else ' for ' + ', '.join(ids)}: {words}"
+    for turbine in turbines:
+        if budget := turbine["budget"]:
+            yield (
+                f"{turbine['id']}: {budget['spent']:.2f} of the budget of {budget['limit']:g} "
+                f"spent in {budget['year']}; guard level {budget['guard_level']}"
+            )
+        if override := turbine["override"]:
+            since, until = _date(override["since"]), _date(override["until"])
+            yield f"{turbine['id']}: {override['kind']} since {since}, meant to end by {until}"
+
+
+def _lines(status: Status) -> Iterator[str]:
+    if status["started_at"] is None:
+        yield f"{status['site']}: no answer from the daemon"
+    else:
+        yield f"{status['site']}: running since {_date(status['started_at'])} ({status['mode']})\n"
+        rows = [_row(turbine) for turbine in status["turbines"]]
+        header = ["turbine", "state", "wind m/s", "cut-in m/s", "rotor rpm", "reason"]
+        yield text_table(header, rows, "<<>>><") + "\n"
+        yield from _details(status["turbines"])
+    for alarm in status["alarms"]:
+        where = "" if alarm["turbine"] is None else f" at {alarm['turbine']}"
+        since = f" since {_date(alarm['since'])}" if status["started_at"] else ""
+        yield f"ALARM {alarm['code']}{where}{since}: {alarm['message']}"
+    if not status["alarms"]:
+        yield "no alarms"
+
+
+def run(args: argparse.Namespace) -> int:
+    try:
+        site = load_site(args.config)
+    except InputError as error:
+        if (found := _despite_bad_site(args.config, args.rehearse)) is None:
+            raise
+        status = found
+        for problem in error.problems:
+            warn(problem)
+    else:
+        status = _ask(site, StateFolder.of(site, rehearse=args.rehearse))
+        if status["settings_hash"] not in (None, site.digest):
+            warn(f"the daemon runs on other settings than {site.path}; reload it with SIGHUP")
+    if args.json:
+        print_json(status)
+    else:
+        print("\n".join(_lines(status)))
+    return GOOD if status["healthy"] else BAD_VERDICT
