@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from enum import IntEnum
 
 import numpy as np
+from numpy.typing import NDArray
 
 from controller.core.rulebook import Cause
 from controller.core.season import Season
@@ -33,7 +34,7 @@ class Carpet:
     days: Ints
     first_h: float
     last_h: float
-    states: Ints
+    states: NDArray[np.int8]
     sunset_h: Floats
     sunrise_h: Floats
 
@@ -50,11 +51,12 @@ class RiskProfile:
 
 @dataclass(frozen=True)
 class MonthEnergy:
-    """`lost_percent` is of the energy available in that month."""
+    """`lost_percent` is of the month's available energy; `needless_mwh` is part of the loss."""
 
     month: int
     lost_mwh: float
     lost_percent: float | None
+    needless_mwh: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +82,7 @@ def _offsets_s(year: Year, times_s: Ints) -> Ints:
 def carpet(year: Year, states: Ints, shown: Bools) -> Carpet:
     """The days and hours that hold the `shown` slots, of which there must be some."""
     shape = (-1, SLOTS_PER_DAY)
-    dates = _span(shown.reshape(shape).any(axis=1))
+    dates = _span(shown.reshape(shape).sum(axis=1) > 0)
     days, starts_s = year.days[dates], year.position.slots_s[::SLOTS_PER_DAY][dates]
     # The night of a clock change is drawn by its evening's clock.
     midnights_s = days * DAY_S - _offsets_s(year, starts_s + DAY_S // 4)
@@ -99,7 +101,7 @@ def carpet(year: Year, states: Ints, shown: Bools) -> Carpet:
     wanted[rows, np.arange(len(days))] |= shown.reshape(shape)[dates].T
     hours = _span(wanted.any(axis=1), _MARGIN_SLOTS)
     first_h, last_h = rows_h[hours][[0, -1]]
-    return Carpet(days, first_h, last_h + SLOT_H, grid[hours], sunset_h, sunrise_h)
+    return Carpet(days, first_h, last_h + SLOT_H, grid[hours].astype(np.int8), sunset_h, sunrise_h)
 
 
 def risk_profile(
@@ -115,17 +117,19 @@ def risk_profile(
 
 
 def month_energies(
-    year: Year, power_kw: Floats | None, lost: Bools, shown: Bools
+    year: Year, power_kw: Floats | None, lost: Bools, shown: Bools, needless: Bools | bool = False
 ) -> tuple[MonthEnergy, ...]:
     """The energy of the `lost` slots, for each month that has `shown` ones."""
     if power_kw is None:
         return ()
     months, result = year.month, []
     for month in np.unique(months[shown]).tolist():
-        available_mwh = energy_mwh(power_kw, months == month)
-        lost_mwh = energy_mwh(power_kw, lost & (months == month)) or 0.0
+        available_mwh, lost_mwh, needless_mwh = (
+            energy_mwh(power_kw, (months == month) & slots) or 0.0
+            for slots in (True, lost, needless)
+        )
         percent = 100 * lost_mwh / available_mwh if available_mwh else None
-        result.append(MonthEnergy(month, lost_mwh, percent))
+        result.append(MonthEnergy(month, lost_mwh, percent, needless_mwh))
     return tuple(result)
 
 

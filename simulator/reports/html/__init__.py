@@ -1,5 +1,6 @@
 """Internal: reports as one self-contained HTML file each, in English or German."""
 
+from simulator.reports.html.audit import audit_report
 from simulator.reports.html.replay import replay_report
 
-__all__ = ["replay_report"]
+__all__ = ["audit_report", "replay_report"]

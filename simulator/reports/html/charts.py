@@ -4,9 +4,7 @@ import base64
 import io
 import re
 import warnings
-from collections.abc import Mapping, Sequence
-from enum import IntEnum
-from typing import TypeVar
+from collections.abc import Sequence
 
 import matplotlib
 import numpy as np
@@ -19,9 +17,8 @@ from controller.core.season import date_of
 from controller.core.slots import Ints
 from simulator.replay.profiles import Carpet, MonthEnergy, RiskProfile
 from simulator.reports.figures import BLUE, GREY, VERMILION, new_figure
-from simulator.reports.html.language import Language
-
-_State = TypeVar("_State", bound=IntEnum)
+from simulator.reports.html.colours import NEEDLESS, Palette
+from simulator.reports.language import Language
 
 _SHORT_DAYS = 70  # up to here, an axis shows days rather than months
 _FONT = re.compile(r"font-family: [^;\"]+")
@@ -67,14 +64,14 @@ def _date_axis(axes: Axes, days: Ints, say: Language) -> None:
     axes.set_xlim(days[0], days[-1] + 1)
 
 
-def carpet_chart(carpet: Carpet, colours: Mapping[_State, str], say: Language) -> str:
+def carpet_chart(carpet: Carpet, palette: Palette, say: Language) -> str:
     axes, days = new_axes(8.0, 3.1, say), carpet.days
-    palette = ["white", *(colours[state] for state in sorted(colours))]
+    colours = ["white", *(colour for _, colour in sorted(palette.colours.items()))]
     axes.imshow(
         carpet.states,
-        cmap=ListedColormap(palette),
+        cmap=ListedColormap(colours),
         vmin=-0.5,
-        vmax=len(palette) - 0.5,
+        vmax=len(colours) - 0.5,
         extent=(days[0], days[-1] + 1, carpet.last_h, carpet.first_h),
         aspect="auto",
         interpolation="none",
@@ -88,6 +85,10 @@ def carpet_chart(carpet: Carpet, colours: Mapping[_State, str], say: Language) -
             axes.stairs(hours, edges, baseline=None, color="black", linestyle=dashes, gid=name)
         else:
             axes.plot(days + 0.5, hours, dashes, color="black", linewidth=1.1, gid=name)
+    if palette.flagged is not None:  # a single slot is easily overlooked
+        flagged = days[(carpet.states == palette.flagged).any(axis=0)] + 0.5
+        colour = palette.colours[palette.flagged]
+        axes.plot(flagged, [carpet.first_h] * len(flagged), "v", color=colour, ms=4, clip_on=False)
     ticks_h = np.arange(2 * np.ceil(carpet.first_h / 2), carpet.last_h, 2)
     axes.set_yticks(ticks_h, [f"{hour % 24:02.0f}:00" for hour in ticks_h])
     axes.set_ylim(carpet.last_h, carpet.first_h)
@@ -108,9 +109,11 @@ def risk_chart(risk: RiskProfile, say: Language) -> str:
     return uri_of(axes)
 
 
-def energy_chart(months: Sequence[MonthEnergy], say: Language) -> str:
+def energy_chart(months: Sequence[MonthEnergy], colour: str, say: Language) -> str:
     axes, places = new_axes(4.0, 2.1, say), range(len(months))
-    bars = axes.bar(places, [month.lost_mwh for month in months], color=BLUE, width=0.7)
+    bars = axes.bar(places, [month.lost_mwh for month in months], color=colour, width=0.7)
+    if any(needless_mwh := [month.needless_mwh for month in months]):
+        axes.bar(places, needless_mwh, color=NEEDLESS, width=0.7)
     shares = [f"{say.number(m.lost_percent, 1)} %" if m.lost_percent else "" for m in months]
     size = 8 if len(months) <= 9 else 6
     axes.bar_label(bars, shares, padding=2, fontsize=size)

@@ -1,21 +1,57 @@
-"""The reports' colours. States differ in lightness too, so they survive a grey printer."""
+"""The reports' colours. Stops, releases and faults differ in lightness too, not only in hue."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import IntEnum
 
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
+from simulator.replay.audit.classes import SlotClass
 from simulator.replay.profiles import Operation
-from simulator.reports.figures import BLUE, GREY, ORANGE
+from simulator.reports.figures import BLUE, GREY, ORANGE, SKY, YELLOW
 
 _PALE = "#DCE9F2"
 _HEAT_MPS = (2.0, 8.0)  # one scale for all tables, so that they can be compared
+NEEDLESS = "#332288"
 
-OPERATIONS = {
-    Operation.STOPPED: BLUE,
-    Operation.WINDY: _PALE,
-    Operation.LAGGING: ORANGE,
-    Operation.EXEMPT: "#8FD5BF",
-    Operation.NO_WIND: GREY,
-}
+
+@dataclass(frozen=True)
+class Palette:
+    """Colours for the states from 1 on, whose names are keys in the section `words`."""
+
+    words: str
+    colours: Mapping[IntEnum, str]
+    stopped: str
+    flagged: IntEnum | None = None
+
+
+OPERATIONS = Palette(
+    "operation",
+    {
+        Operation.STOPPED: BLUE,
+        Operation.WINDY: _PALE,
+        Operation.LAGGING: ORANGE,
+        Operation.EXEMPT: "#8FD5BF",
+        Operation.NO_WIND: GREY,
+    },
+    stopped=BLUE,
+)
+# What is correct stays light here, so that faults stand out.
+CLASSES = Palette(
+    "class",
+    {
+        SlotClass.MISSED: "#C23B00",
+        SlotClass.UNJUSTIFIED: NEEDLESS,
+        SlotClass.NO_DATA: "#808080",
+        SlotClass.LATE: ORANGE,
+        SlotClass.EARLY: YELLOW,
+        SlotClass.STOOD: SKY,
+        SlotClass.TURNED: _PALE,
+    },
+    stopped=SKY,
+    flagged=SlotClass.MISSED,
+)
 
 
 def heat_style(cut_in_mps: float) -> str:

@@ -1,8 +1,7 @@
 """What all reports share: the frame, and the choice of seasons that are drawn in full."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import IntEnum
 from itertools import zip_longest
 from pathlib import Path
 from typing import TypeVar
@@ -14,20 +13,19 @@ from controller.files import sha256_of
 from controller.settings import Site, Turbine
 from simulator.replay.profiles import Profile
 from simulator.reports.html import charts
-from simulator.reports.html.colours import heat_style
-from simulator.reports.html.language import Language
+from simulator.reports.html.colours import Palette, heat_style
 from simulator.reports.html.rules import rule_groups
+from simulator.reports.language import Language
 from simulator.series import Dataset
 
 MOST_DRAWN = 20  # seasons; the tables list every one
 
 _Season = TypeVar("_Season")
-_State = TypeVar("_State", bound=IntEnum)
 
 
 @dataclass(frozen=True)
 class Drawn:
-    """A season's pictures as URIs. `legend` has a colour and a phrase for each state that occurs."""
+    """A season's pictures as URIs. `legend` has colour and phrase of each state that occurs."""
 
     carpet: str
     legend: list[tuple[str, str]]
@@ -35,13 +33,13 @@ class Drawn:
     energy: str | None
 
 
-def draw(profile: Profile, colours: Mapping[_State, str], section: str, say: Language) -> Drawn:
-    states = profile.carpet.states
+def draw(profile: Profile, palette: Palette, say: Language) -> Drawn:
+    occurring = {s: c for s, c in palette.colours.items() if s.value in profile.carpet.states}
     return Drawn(
-        charts.carpet_chart(profile.carpet, colours, say),
-        [(c, say(f"{section}.{s.name.lower()}")) for s, c in colours.items() if s.value in states],
+        charts.carpet_chart(profile.carpet, palette, say),
+        [(colour, say(f"{palette.words}.{s.name.lower()}")) for s, colour in occurring.items()],
         charts.risk_chart(profile.risk, say) if profile.risk else None,
-        charts.energy_chart(profile.months, say) if profile.months else None,
+        charts.energy_chart(profile.months, palette.stopped, say) if profile.months else None,
     )
 
 

@@ -6,8 +6,8 @@ from controller.settings import Site
 from simulator.replay import TurbineReplay, Verdict
 from simulator.replay.profiles import replay_profile
 from simulator.reports.html.colours import OPERATIONS
-from simulator.reports.html.language import Language
 from simulator.reports.html.page import Drawn, draw, render, worst_seasons
+from simulator.reports.language import Language
 from simulator.reports.replay import fatalities_figure
 from simulator.series import Dataset
 
@@ -19,7 +19,7 @@ def _drawn(replays: Sequence[TurbineReplay], say: Language) -> list[tuple[str, V
     ]
     chosen = worst_seasons(by_turbine)
     return [
-        (replay.id, season, draw(replay_profile(slots), OPERATIONS, "operation", say))
+        (replay.id, season, draw(replay_profile(slots), OPERATIONS, say))
         for replay in replays
         for season in replay.seasons
         for slots in replay.years

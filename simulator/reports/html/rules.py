@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from controller.core.rulebook import Rulebook
 from controller.core.rules import Rule, TableRule
 from controller.settings import Turbine
-from simulator.reports.html.language import Language
+from simulator.reports.language import Language
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ UNKNOWN = "–"
 class Language:
     def __init__(self, code: str) -> None:
         self.code = code
-        source = files("simulator.reports.html") / "words" / f"{code}.toml"
+        source = files("simulator.reports") / "words" / f"{code}.toml"
         self.words: dict[str, Any] = tomllib.loads(source.read_text(encoding="utf-8"))
         self._marks = str.maketrans(".,-", self.words["format"]["marks"])
 
@@ -30,11 +30,11 @@ class Language:
             return UNKNOWN
         return format(value, ",.10g" if digits is None else f",.{digits}f").translate(self._marks)
 
-    def percent(self, share: float | None, digits: int = 1) -> str:
+    def percent(self, share: float, digits: int | None = 1) -> str:
         """Rounded down, so that a coverage just short of a limit does not seem to reach it."""
-        if share is None:
-            return UNKNOWN
-        shown = math.floor(round(share * 10 ** (digits + 2), 6)) / 10**digits
+        shown = 100 * share
+        if digits is not None:
+            shown = math.floor(round(shown * 10**digits, 6)) / 10**digits
         return f"{self.number(shown, digits)}\N{NO-BREAK SPACE}%"
 
     def month(self, month: int) -> str:
