@@ -9,6 +9,7 @@ from typing import TypeVar
 import jinja2
 
 from controller import __version__
+from controller.core.detectors import DETECTORS
 from controller.files import sha256_of
 from controller.settings import Site, Turbine
 from simulator.replay.profiles import Profile
@@ -54,6 +55,11 @@ def _hashes(paths: Sequence[Path]) -> list[tuple[str, str | None]]:
     return [(p.name, sha256_of(p) if p.is_file() else None) for p in dict.fromkeys(paths)]
 
 
+def _has_own_model(turbine: Turbine) -> bool:
+    detector = turbine.budget.model.detector if turbine.budget else None
+    return detector is not None and detector.activity is not DETECTORS[detector.name].activity
+
+
 def render(
     kind: str,
     say: Language,
@@ -70,6 +76,7 @@ def render(
         lstrip_blocks=True,
     )
     environment.globals.update(say=say, n=say.number, site=site, heat_style=heat_style)
+    curves = [site.resolve(name) for t in turbines if (name := t.settings.power_curve)]
     html = environment.get_template(f"{kind}.html").render(
         kind=kind,
         version=__version__,
@@ -77,7 +84,8 @@ def render(
         absent=[turbine.id for turbine in site.turbines if turbine not in turbines],
         rule_groups=rule_groups(turbines, say),
         dataset=dataset,
-        hashes=_hashes([*site.files, *dataset.paths]),
+        hashes=_hashes([*site.files, *curves, *dataset.paths]),
+        has_own_model=_has_own_model,
         **content,
     )
     return html.encode(errors="replace").decode()  # a file's name need not be valid Unicode
