@@ -4,7 +4,6 @@ Each figure is of a fresh process, the better of two. `--large` adds 400 turbine
 """
 
 import argparse
-import os
 import subprocess
 import sys
 import tempfile
@@ -23,6 +22,11 @@ _BARE = (
     "import sys, polars as pl; "
     "pl.read_csv(sys.argv[1])[sys.argv[2]].str.to_datetime('%Y-%m-%dT%H:%M:%S%z')"
 )
+# Not getrusage: a child's peak there begins at its parent's.
+_REPORT = (
+    "; import time; "
+    "print(time.process_time(), open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+)
 _TIME_COLUMNS = {"La Haute Borne": "Date_time", "clean": "time"}
 _BARE_RATIO = 1.5
 _GROWTH = 10
@@ -39,11 +43,9 @@ class Cost:
 def _cost(code: str, *arguments: object) -> Cost:
     costs = []
     for _ in range(2):
-        with subprocess.Popen([sys.executable, "-c", code, *map(str, arguments)]) as process:
-            _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            raise SystemExit(f"the measured process failed: {code}")
-        costs.append(Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024))
+        command = [sys.executable, "-c", code + _REPORT, *map(str, arguments)]
+        processor_s, memory_kb = map(float, subprocess.check_output(command).split())
+        costs.append(Cost(processor_s, memory_kb / 1024))
     return min(costs, key=lambda cost: cost.processor_s)
 
 

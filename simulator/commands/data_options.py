@@ -148,19 +148,26 @@ def print_remarks(dataset: Dataset) -> None:
 
 
 @contextmanager
-def reading_progress(paths: Sequence[Path]) -> Iterator[Callable[[Path], object] | None]:
-    """A bar for a long read on a terminal, as a function to call with each finished path."""
+def reading_progress(paths: Sequence[Path]) -> Iterator[Callable[[Path, float], object]]:
+    """A bar for a long read on a terminal, as a function to call with a path and the share read."""
     sizes = {path: path.stat().st_size if path.is_file() else 0 for path in map(Path, paths)}
     short = sum(sizes.values()) < _LONG_READ_BYTES and len(sizes) < _LONG_READ_FILES
     if short or not sys.stderr.isatty():
-        yield None
+        yield lambda path, share: None
         return
     from tqdm import tqdm
 
     with tqdm(
         total=sum(sizes.values()), desc="reading", unit="B", unit_scale=True, leave=False
     ) as bar:
-        yield lambda path: bar.update(sizes[path])
+        shares: dict[Path, float] = {}
+
+        def advance(path: Path, share: float) -> None:
+            gain = max(share - shares.get(path, 0.0), 0.0)  # each table of a file starts anew
+            shares[path] = shares.get(path, 0.0) + gain
+            bar.update(int(gain * sizes[path]))
+
+        yield advance
 
 
 def _read(paths: Sequence[Path], options: ReadOptions) -> Reading:

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
 import polars as pl
 
 from controller.core.slots import Bools, Ints
+from controller.errors import InputError
 
 Row: TypeAlias = tuple[str, ...]
 IsHeader: TypeAlias = Callable[[Row], bool]
@@ -53,15 +54,7 @@ class Cells:
             return self
         mask = pl.Series(keep)
         columns = {index: column.filter(mask) for index, column in self.columns.items()}
-        return Cells(
-            self.place,
-            self.header,
-            columns,
-            self.lines[keep],
-            self.line_word,
-            self.decimal,
-            self.warnings,
-        )
+        return replace(self, columns=columns, lines=self.lines[keep])
 
 
 @dataclass(frozen=True)
@@ -99,9 +92,25 @@ class Table:
     def read(self, columns: Collection[int], numeric: Collection[int] = ()) -> Cells:
         """The cells of these columns. Those in `numeric` may come as numbers, which is faster."""
         cells = self.load(sorted({*columns, *numeric}), numeric)
+        _refuse_other_header(cells)
         if not all(column.has_nulls() for column in cells.columns.values()):
             return cells
         return cells.where(np.any([c.is_not_null().to_numpy() for c in cells.columns.values()], 0))
+
+
+def _refuse_other_header(cells: Cells) -> None:
+    """Exports joined end to end repeat the header. Their columns must then be in the same order."""
+    texts = {n: column for n, column in cells.columns.items() if column.dtype == pl.String}
+    if len(texts) < max(len(cells.columns), 2):  # a column of numbers holds no header
+        return
+    first = min(texts)
+    for row in (texts[first] == cells.header[first]).arg_true().head(100):
+        again = {n: (column[row] or "").strip() for n, column in texts.items()}
+        if any(cell and cell != cells.header[n] for n, cell in again.items()):
+            raise InputError(
+                f"{cells.at(row)}: a second header with other columns begins here; "
+                "split the file at this row, and give both parts"
+            )
 
 
 def holds_values(row: Row) -> bool:

@@ -80,9 +80,9 @@ def _splits(header: str) -> Iterator[tuple[str, str]]:
 
 def is_turbine_name(name: str, options: ReadOptions) -> bool:
     known = map(name_key, (*options.turbine_ids, options.turbine or ""))
-    return bool(name) and bool(
-        re.fullmatch(words.TURBINE_TAG, name, re.IGNORECASE) or name_key(name) in known
-    )
+    if re.fullmatch(words.TURBINE_TAG, name, re.IGNORECASE) and not names_other_statistic(name):
+        return True
+    return bool(name) and name_key(name) in known
 
 
 def side_by_side(columns: Sequence[Column], options: ReadOptions) -> list[Column]:
@@ -109,7 +109,7 @@ def side_by_side(columns: Sequence[Column], options: ReadOptions) -> list[Column
         ]
         if not fitting or (signal_of(column.header) or ("", LOOSE))[1] != LOOSE:
             return column
-        name, rest = min(fitting, key=lambda split: (signal_of(split[1]) or ("", LOOSE + 1))[1])
+        name, rest = min(fitting, key=lambda split: len(split[0]))
         return replace(column, turbine=name, rest=rest)
 
     wide = [named(column) for column in columns]
@@ -159,7 +159,9 @@ def choose_channels(
         elif meaning == "wind_direction":  # no verdict rests on it
             remarks.note(place, f"wind direction is left out: {_choice(meaning, rivals)}")
         else:
-            problems.append(f"{place}: {_choice(meaning, rivals)}")
+            absent = f"no column {options.columns.get(meaning)!r}, and "
+            mistyped = meaning in options.columns and not asked[meaning]
+            problems.append(f"{place}: {absent if mistyped else ''}{_choice(meaning, rivals)}")
     if problems:
         raise InputError(*dict.fromkeys(problems))
     return channels

@@ -7,7 +7,7 @@ from datetime import UTC, tzinfo
 from simulator.readers import vocabulary as words
 from simulator.readers.cells import Table
 from simulator.readers.channels import Column, is_turbine_name
-from simulator.readers.headers import header_key
+from simulator.readers.headers import header_key, stamp_named
 from simulator.readers.options import ReadOptions, Stamp, parse_zone
 from simulator.readers.wording import Remarks
 
@@ -84,12 +84,10 @@ def _stamp(table: Table, time: Column, options: ReadOptions, remarks: Remarks) -
     if options.stamp is not None:
         return options.stamp, "as asked"
     titles = _titles(table)
-    said = [match[1].casefold() for title in titles if (match := _STAMP_TITLE.search(title))]
-    for text in (header_key(time.header), *said):
-        if re.search(words.START, text):
-            return "start", "stated in the file"
-        if re.search(words.END, text):
-            return "end", "stated in the file"
+    said = [match[1] for title in titles if (match := _STAMP_TITLE.search(title))]
+    for text in (time.header, *said):
+        if stamp := stamp_named(text):
+            return stamp, "stated in the file"
     siemens = any(header.casefold().startswith("wtc_") for header in table.header)
     if siemens or _is_dwd(time):
         source = "Siemens" if siemens else "Deutscher Wetterdienst"

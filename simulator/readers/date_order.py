@@ -41,6 +41,9 @@ def settle_order(
     times = {order: wall_times(spelt, order) for order in ORDER_WORDS}
     fits = {order: open_ & ~np.isnan(wall_s) for order, wall_s in times.items()}
     _refuse_half_converted(spelt, open_, example)
+    runs = {order: _midnights_crossed(wall_s) for order, wall_s in times.items()}
+    if given is None and runs["ymd"] < max(runs.values()):  # 31.04.20 is a slip, not a day in 2031
+        del fits["ymd"]
     best = max(int(fit.sum()) for fit in fits.values())
     if given is not None:
         if fits[given].sum() < best:
@@ -53,8 +56,7 @@ def settle_order(
     _refuse_mixed(orders[0], fits, example)
     if all(np.array_equal(times[orders[0]], times[one], equal_nan=True) for one in orders[1:]):
         return orders[0], ""
-    runs = {order: _midnights_crossed(times[order]) for order in orders}
-    winners = [order for order in orders if runs[order] == max(runs.values())]
+    winners = [order for order in orders if runs[order] == max(map(runs.__getitem__, orders))]
     if len(winners) == 1:
         return winners[0], "as only then do the days follow each other"
     if "dmy" in winners and spelt.dotted[open_].all():

@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 from typing import Literal, TypeAlias
 
 from simulator.readers import vocabulary as words
+from simulator.readers.options import Stamp
 from simulator.readers.vocabulary import VOCABULARY
 
 TimeKind: TypeAlias = Literal["stamp", "date", "clock", "vague"]
@@ -91,7 +92,7 @@ def unit_of(meaning: str, header: str, below: Sequence[str]) -> str | None:
 
 def foreign_unit(header: str, below: Sequence[str]) -> str | None:
     """A stated unit that would be misread if the usual one were assumed."""
-    pattern = "bft|beaufort|fts|fps|cms|dms|01ms|mmin|[kmg]?wh|k?var?h?|percent|pu|hz"
+    pattern = "bft|beaufort|fts|fps|cms|dms|01ms|mmin|[kmg]?wh|k?var?h?|percent|pu|hz|rpm|deg"
     texts = (*_BRACKETS.findall(header), *below, re.split(r"[\s_]", header)[-1])
     return next((text for text in texts if is_word(pattern, text)), None)
 
@@ -104,6 +105,17 @@ def time_kind(header: str) -> TimeKind | None:
         if is_word(pattern, bare, words.STAMP_QUALIFIERS):
             return kind
     return "vague" if is_word(words.VAGUE_STAMP, bare, words.STAMP_QUALIFIERS) else None
+
+
+def stamp_named(text: str) -> Stamp | None:
+    """Which end of the interval the header of a time column names."""
+    parts = re.split(r"[\W_]|(?<=[a-z])(?=[A-Z])", text)
+    ends: dict[Stamp, str] = {"start": words.START, "end": words.END}
+    for stamp, pattern in ends.items():
+        within = time_kind(text) and re.search(pattern, header_key(_BRACKETS.sub("", text)))
+        if within or any(is_word(pattern, part) for part in parts):
+            return stamp
+    return None
 
 
 def name_rank(header: str) -> int | None:

@@ -1,7 +1,9 @@
 """Date and time columns to instants in UTC, at the file's full resolution."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import tzinfo
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -20,11 +22,12 @@ from simulator.readers.numbers import distinct_cells
 from simulator.readers.options import DateOrder
 from simulator.readers.spellings import joined, offset_of, spell
 from simulator.readers.wording import counted
-from simulator.readers.zones import localise
+from simulator.readers.zones import Localised, localise, spring_jumps
 
 _ISO = r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d"
 _LIMITS_S = [np.datetime64(str(year), "s").astype(np.int64) for year in (FIRST_YEAR, LAST_YEAR + 1)]
 _UNREADABLE_SHARE = 0.05
+_TOTAL_ROWS = 4
 _OTHER_ZONE = "--timezone UTC, or a fixed offset such as --timezone UTC+1"
 
 
@@ -92,26 +95,44 @@ def read_instants(
             local.unresolved,
             f"occurs twice in {zone}, and the order of the rows does not tell which is meant",
         )
-        if local.unrepeated.any() and not local.skipped.any():
-            warnings.append(
-                f"{_example(cells, raw, local.unrepeated)} is in an hour that {zone} has twice and "
-                f"the file only once; it is taken as the first. If the file's clock never "
-                f"changes, give {_OTHER_ZONE}"
-            )
+        warnings += _doubts(local, wall_s, zone, partial(_example, cells, raw))
     faults = {cause: fault for cause, fault in faults.items() if fault[0].any()}
     warnings += [
         f"{_example(cells, raw, rows)} {text}; {counted(int(rows.sum()), 'row')} left out"
         for rows, text in faults.values()
     ]
+    dropped = {cause: int(rows.sum()) for cause, (rows, _) in faults.items()}
+    if (other := np.isnan(wall_s) & ~unreadable).any():
+        dropped["no time, as in a total or a comment"] = int(other.sum())
+        if (blank := other & raw.is_null().to_numpy())[:-_TOTAL_ROWS].any():
+            count = counted(int(blank.sum()), "row")
+            warnings.append(f"{cells.at(blank.argmax())}: has no time; {count} left out")
     return Instants(
         utc_s,
         wall_s,
         bool(zoneless.any()),
         stamps.has_clock,
-        {cause: int(rows.sum()) for cause, (rows, _) in faults.items()},
+        dropped,
         (f"{cells.place}: {stamps.notice}",) if stamps.notice else (),
         tuple(warnings),
     )
+
+
+def _doubts(
+    local: Localised, wall_s: Floats, zone: tzinfo, example: Callable[[Bools], str]
+) -> list[str]:
+    """Signs of another zone that cost no rows."""
+    if local.unrepeated.any() and not local.skipped.any():
+        return [
+            f"{example(local.unrepeated)} is in an hour that {zone} has twice and the file only "
+            f"once; it is taken as the first. If the file's clock never changes, give {_OTHER_ZONE}"
+        ]
+    if (jumps := spring_jumps(wall_s, local.utc_s)).any():
+        return [
+            f"{example(jumps)} follows a missing hour, as local time does in spring but {zone} "
+            "does not; if the file is in local time, give its zone like --timezone Europe/Berlin"
+        ]
+    return []
 
 
 def _example(cells: Cells, raw: pl.Series, rows: Bools) -> str:

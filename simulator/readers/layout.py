@@ -17,7 +17,14 @@ from simulator.readers.channels import (
     side_by_side,
     under_names,
 )
-from simulator.readers.headers import header_key, is_word, name_rank, signal_of, time_kind
+from simulator.readers.headers import (
+    header_key,
+    is_word,
+    name_rank,
+    signal_of,
+    stamp_named,
+    time_kind,
+)
 from simulator.readers.options import ReadOptions
 from simulator.readers.vocabulary import VOCABULARY
 from simulator.readers.wording import Remarks, listed
@@ -30,6 +37,7 @@ EXPECTED = (
 _DATED = re.compile(
     r"(?!1899|190[04]-01)(\d+\D+\w+\D+\d{4}|\d{4}\D\d+\D\d|\d+[./]\d+[./]\d+ |\d{8})"
 )
+_CLOCK = re.compile(r"(1899-12-3\d )?\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?")
 
 
 @dataclass(frozen=True)
@@ -112,8 +120,8 @@ def _time_columns(
         return (_only(of_kind("stamp"), "time", table.place),)
     dates = asked_date or [c for c in of_kind("date") if c not in asked_time and first_cell(c)]
     clocks = asked_time or of_kind("clock")
-    if not clocks and dates:
-        clocks = [c for c in of_kind("vague") if c.header and ":" in first_cell(c)]
+    if not clocks and dates and not any(_has_clock(date, table) for date in dates):
+        clocks = [column for column in columns if _CLOCK.fullmatch(first_cell(column))]
     if not clocks:
         vague = [c for c in of_kind("vague") if _DATED.match(first_cell(c))] or of_kind("vague")
         return (_only(dates or vague or of_kind("date"), "time", table.place),)
@@ -123,12 +131,16 @@ def _time_columns(
     return (clock,)
 
 
+def _has_clock(column: Column, table: Table) -> bool:
+    cells = ("".join(row[column.index : column.index + 1]) for row in table.head.sample)
+    return any(re.search(r"\d:\d", cell.removesuffix("00:00:00")) for cell in cells)
+
+
 def _only(rivals: Sequence[Column], meaning: str, place: str) -> Column:
     """The one column among rivals. UTC is surer than local time, and a start than an end."""
 
     def doubt(column: Column) -> tuple[bool, bool]:
-        key = header_key(column.header)
-        return re.search(words.END, key) is not None, "utc" not in key
+        return stamp_named(column.header) == "end", "utc" not in header_key(column.header)
 
     least = min(map(doubt, rivals), default=None)
     best = [column for column in rivals if doubt(column) == least]

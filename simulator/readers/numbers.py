@@ -33,11 +33,12 @@ _SURE_SHARE = 0.95
 @dataclass(frozen=True, eq=False)
 class Numbers:
     """`values` has NaN for empty cells, for no-value words such as `n/a` (`marked`), and for
-    other text (`unreadable`)."""
+    other text (`unreadable`). `decimal` is the mark that the column's own text shows, if any."""
 
     values: Floats
     marked: Bools
     unreadable: Bools
+    decimal: str | None = None
 
 
 def decimal_mark_in(rows: Sequence[Row]) -> str | None:
@@ -60,9 +61,9 @@ def read_numbers(
 ) -> Numbers:
     """The numbers in a column.
 
-    `1.234` and `1,234` are settled by `decimal`, else by `below_1000` (for a quantity that never
-    has thousands), else by the column's other cells, else by the rest of the file. If nothing
-    settles them, `InputError` asks for `--decimal`.
+    `1.234` and `1,234` are settled by `decimal`, else by the column's other cells, else by
+    `below_1000` (for a quantity that never has thousands), else by the rest of the file. If
+    nothing settles them, `InputError` asks for `--decimal`.
     """
     raw = cells.columns[column]
     if raw.dtype.is_numeric():
@@ -74,24 +75,20 @@ def read_numbers(
     text = distinct.str.replace_all("[−–—]", "-")
     text = text.zip_with(~text.str.contains(_BLANK_GROUPS), text.str.replace_all(r"[\s'’]", ""))
     point, comma = (_parse(text, mark) for mark in ".,")
+    shown = _winner({".": _only(point, comma), ",": _only(comma, point)})
+    decimal = decimal or shown or (None if below_1000 else cells.decimal)
     doubtful = text.str.contains(_EITHER).to_numpy()
-    if below_1000 and decimal is None:
-        values = np.fmin(np.abs(point), np.abs(comma)) * np.sign(np.fmax(point, comma))
-    else:
-        votes = {".": _only(point, comma), ",": _only(comma, point)}
-        decimal = decimal or (_winner(votes) if any(votes.values()) else cells.decimal)
-        if decimal is None and doubtful.any():
-            row = doubtful[codes].argmax()
-            raise InputError(
-                f"{cells.at(row)}: {cells.shown(column, row)} in {cells.header[column]!r} may have "
-                "a decimal or a thousands mark; give the decimal mark with --decimal . or "
-                "--decimal ,"
-            )
-        first, second = (comma, point) if decimal == "," else (point, comma)
-        values = np.where(np.isnan(first), second, first)
+    if decimal is None and not below_1000 and doubtful.any():
+        row = doubtful[codes].argmax()
+        raise InputError(
+            f"{cells.at(row)}: {cells.shown(column, row)} in {cells.header[column]!r} may have a "
+            "decimal or a thousands mark; give the decimal mark with --decimal . or --decimal ,"
+        )
+    with_comma = np.abs(comma) < np.abs(point) if decimal is None else decimal == ","
+    values = np.where(np.isnan(point) | (with_comma & ~np.isnan(comma)), comma, point)
     filled = np.isnan(values) & (text != "").to_numpy()
     marked = text.str.contains(_NO_VALUE).to_numpy()
-    return Numbers(values[codes], (filled & marked)[codes], (filled & ~marked)[codes])
+    return Numbers(values[codes], (filled & marked)[codes], (filled & ~marked)[codes], shown)
 
 
 def distinct_cells(column: pl.Series) -> tuple[pl.Series, np.ndarray]:

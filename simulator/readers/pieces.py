@@ -1,7 +1,7 @@
 """One table to its pieces: for each turbine in it, the signals on the grid of slots."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,10 +37,12 @@ class Piece:
 
 
 def read_pieces(
-    table: Table, options: ReadOptions, remarks: Remarks
+    table: Table, options: ReadOptions, remarks: Remarks, progress: Callable[[float], object]
 ) -> tuple[list[Piece], TableFindings]:
+    """`progress` is told the rough share of the work that is done."""
     layout = layout_of(table, options, remarks)
-    cells = _read_cells(table, layout)
+    cells = _read_cells(table, layout, options)
+    progress(0.4)
     names = names_of(table, layout, cells, options)
     sources = sources_of(cells, layout, options, remarks)
     conventions = conventions_of(table, layout.times, options, remarks)
@@ -52,6 +54,7 @@ def read_pieces(
         groups=_sequences(names, sources),
     )
     _pass_on(cells, instants, conventions, remarks)
+    progress(0.7)
     origin = Origin(cells.place, cells.at, instants.wall_s)
     pieces, dropped = [], dict(instants.dropped)
     for name, index in _rows_by_name(names, ~np.isnan(instants.utc_s)):
@@ -74,14 +77,16 @@ def read_pieces(
     return pieces, _findings(table, layout, names, channels, conventions, instants, dropped)
 
 
-def _read_cells(table: Table, layout: Layout) -> Cells:
+def _read_cells(table: Table, layout: Layout, options: ReadOptions) -> Cells:
     texts = [*layout.times, *layout.names]
     numeric = [channel.column.index for channel in layout.channels]
     numeric += extremes_of(table.header, layout.channels)
     if layout.listing is not None:
         texts += filter(None, (layout.listing.name, layout.listing.unit, layout.listing.value))
     indices = {column.index for column in texts}
-    return table.read({*indices, *numeric}, set(numeric) - indices)
+    return table.read(
+        {*indices, *numeric}, () if options.decimal == "," else set(numeric) - indices
+    )
 
 
 def _sequences(names: Names, sources: Sequence[Source]) -> np.ndarray | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from controller.core.slots import Floats
 from controller.errors import InputError
-from simulator.readers.cells import Row, Table
+from simulator.readers.cells import Cells, Row, Table
 from simulator.readers.channels import choose_channels, columns_of
 from simulator.readers.headers import header_key, signal_of
 from simulator.readers.numbers import read_numbers
@@ -18,7 +18,8 @@ from simulator.readers.values import POSSIBLE, converted
 from simulator.readers.wording import Remarks, listed
 from simulator.series import PowerCurve
 
-_EXPECTED = "wind speed and power, such as wind_speed_mps,power_kw"
+_CLEAN_HEADER = "wind_speed_mps,power_kw"
+_EXPECTED = f"wind speed and power, such as {_CLEAN_HEADER}"
 _SPEED = re.compile(r"\d\d?([.,]\d+)?")
 _FEWEST_SPEEDS = 3
 
@@ -32,7 +33,7 @@ def read_power_curve(path: Path | str, turbine_type: str | None = None) -> Power
     table = next(read_tables(Path(path), _is_header, _EXPECTED))
     if _speed_columns(table.header):
         return _from_catalogue(table, turbine_type)
-    return _from_columns(table)
+    return _from_pairs(table) if _is_pair(table.header) else _from_columns(table)
 
 
 def _speed_columns(row: Row) -> dict[int, float]:
@@ -46,7 +47,34 @@ def _meaning(header: str) -> str:
 
 
 def _is_header(row: Row) -> bool:
-    return bool(_speed_columns(row)) or {"wind_speed", "power"} <= set(map(_meaning, row))
+    named = {"wind_speed", "power"} <= set(map(_meaning, row))
+    return named or _is_pair(row) or bool(_speed_columns(row))
+
+
+def _is_pair(row: Row) -> bool:
+    return len(row) == 2 and all(_SPEED.fullmatch(cell) for cell in row)
+
+
+def _from_pairs(table: Table) -> PowerCurve:
+    """Two columns of numbers alone, whose first row was taken for the header."""
+    if any(len(row) == 2 and all(row) for row in table.head.titles):
+        raise InputError(f"{table.place}: its headers are unknown; name them {_CLEAN_HEADER}")
+    cells = table.read([0, 1])
+    wind_mps, power = (
+        np.append(float(table.header[n].replace(",", ".")), _column(cells, n, below_1000=n == 0))
+        for n in (0, 1)
+    )
+    return _curve(wind_mps, power, False, table.place)
+
+
+def _column(cells: Cells, column: int, below_1000: bool) -> Floats:
+    if cells.warnings:
+        raise InputError(f"{cells.warnings[0].partition(';')[0]}; correct the row")
+    numbers = read_numbers(cells, column, below_1000=below_1000)
+    if numbers.unreadable.any():
+        row = numbers.unreadable.argmax()
+        raise InputError(f"{cells.at(row)}: {cells.shown(column, row)} is no number; correct it")
+    return numbers.values
 
 
 def _from_columns(table: Table) -> PowerCurve:
@@ -64,16 +92,10 @@ def _from_columns(table: Table) -> PowerCurve:
     if len(channels) != 2:
         raise InputError(f"{table.place}: found no columns of {_EXPECTED}")
     cells = table.read([column.index for column in columns])
-    values = {}
-    for meaning, channel in channels.items():
-        index = channel.column.index
-        numbers = read_numbers(cells, index, below_1000=meaning == "wind_speed")
-        if numbers.unreadable.any():
-            row = numbers.unreadable.argmax()
-            raise InputError(f"{cells.at(row)}: {cells.shown(index, row)} is no number; correct it")
-        values[meaning] = converted(numbers.values, channel.unit)
-    if cells.warnings:
-        raise InputError(f"{cells.warnings[0].partition(';')[0]}; correct the row")
+    values = {
+        meaning: converted(_column(cells, one.column.index, meaning == "wind_speed"), one.unit)
+        for meaning, one in channels.items()
+    }
     return _curve(values["wind_speed"], values["power"], channels["power"].unit_stated, table.place)
 
 
@@ -91,14 +113,8 @@ def _from_catalogue(table: Table, turbine_type: str | None) -> PowerCurve:
             f"{table.place}: {fault}; name one turbine type, such as {listed(near, 5)}"
         )
     (row,) = rows
-    power = []
-    for column in speeds:
-        numbers = read_numbers(cells, column)
-        if numbers.unreadable[row]:
-            raise InputError(
-                f"{cells.at(row)}: {cells.shown(column, row)} is no number; correct it"
-            )
-        power.append(numbers.values[row])
+    own = cells.where(np.arange(len(types)) == row)
+    power = [_column(own, column, below_1000=False)[0] for column in speeds]
     wind_mps = np.array(list(speeds.values()))
     return _curve(wind_mps, np.array(power), False, f"{types[row]} in {table.place}")
 

@@ -26,13 +26,13 @@ from simulator.series import Series
 def read_series(
     paths: Iterable[Path | str] | Path | str,
     options: ReadOptions | None = None,
-    progress: Callable[[Path], object] | None = None,
+    progress: Callable[[Path, float], object] = lambda path, share: None,
 ) -> Reading:
     """Read files of wind data to one clean series for each turbine in them.
 
     The result is a `simulator.series.Dataset`, whose notices and warnings should reach the user.
-    `progress` is called with each path once it is read. What cannot be read without a guess
-    raises `controller.errors.InputError`, with a message for each file.
+    `progress` is called with a path and the share of it that is read. What cannot be read
+    without a guess raises `controller.errors.InputError`, with a message for each file.
     """
     options = options or ReadOptions()
     files = tuple(dict.fromkeys(map(Path, [paths] if isinstance(paths, str | Path) else paths)))
@@ -45,13 +45,12 @@ def read_series(
     for path in files:
         try:
             for table in data_tables(path, options, remarks):
-                found, findings = read_pieces(table, options, remarks)
+                found, findings = read_pieces(table, options, remarks, partial(progress, path))
                 pieces += found
                 tables.append(findings)
         except InputError as error:
             problems += error.problems
-        if progress is not None:
-            progress(path)
+        progress(path, 1.0)
     if problems := problems or _unmet(files, pieces, tables, options):
         raise InputError(*problems)
     series, losses, passed_over = _assemble(pieces, options, remarks)
@@ -79,11 +78,15 @@ def _unmet(
     places = listed(map(str, files), 3) or "DATA"
     headers = dict.fromkeys(h for t in tables for h in (*(c.header for c in t.columns), *t.unused))
     columns = f"the columns are: {listed(headers, 40)}"
+    keys = set(map(header_key, headers))
+    # In a wide table, a header is asked for without the turbine's name before or behind it.
+    wide = [header_key(c.header) for t in tables if t.layout == "wide" for c in t.columns]
     problems = [
         f"{places}: no column {header!r} for --column {meaning}; {columns}"
         for meaning, header in options.columns.items()
         if not is_left_out(meaning, options)
-        and not any(header_key(header) in header_key(one) for one in headers)
+        and header_key(header) not in keys
+        and not any(header_key(header) in key for key in wide)
     ]
     if problems or any(WIND in piece.claim.signals for piece in pieces):
         return problems

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,9 +44,11 @@ def sources_of(
         return _listed_sources(cells, layout.listing, options, remarks)
     errors = _error_rows(cells, extremes_of(cells.header, layout.channels), options)
     sources = []
-    for channel in layout.channels:
+    # Only power has thousands, so it comes last: the others show the decimal mark.
+    for channel in sorted(layout.channels, key=lambda channel: channel.meaning == "power"):
         column = channel.column.index
         numbers = _numbers(cells, column, channel, options)
+        cells = replace(cells, decimal=numbers.decimal or cells.decimal)
         if (values := clean_values(numbers, channel, cells, column, remarks)) is None:
             continue
         if errors is not None:
@@ -79,14 +81,13 @@ def _error_rows(cells: Cells, extremes: Sequence[int], options: ReadOptions) -> 
 def _listed_sources(
     cells: Cells, listing: Listing, options: ReadOptions, remarks: Remarks
 ) -> list[Source]:
-    names, codes = distinct_cells(cells.columns[listing.name.index])
-    first_rows = np.unique(codes, return_index=True)[1]
-    units = (
-        cells.text(listing.unit.index).fill_null("").gather(first_rows) if listing.unit else None
-    )
+    kinds = cells.text(listing.name.index).fill_null("")
+    if listing.unit is not None:
+        kinds += "\0" + cells.text(listing.unit.index).fill_null("")
+    distinct, codes = distinct_cells(kinds)
     columns = [
-        Column(code, name, name, below=() if units is None else (units[code],))
-        for code, name in enumerate(names)
+        Column(code, name, name, below=tuple(unit))
+        for code, (name, *unit) in enumerate(kind.split("\0") for kind in distinct)
     ]
     sources, column = [], listing.value.index
     for channel in choose_channels(side_by_side(columns, options), cells.place, options, remarks):

@@ -31,9 +31,9 @@ _CLOCK = (
 _DATE = r"(?P<a>\d{1,4})(?P<mark>[-./ ]|\. )(?P<b>\d\d?)(?:[-./ ]|\. )(?P<c>\d{1,4})\.?"
 _STAMP = rf"^{_DATE}(?:(?:t|_|:|,? +|,| - | um | à ){_CLOCK})?$"
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "bst": 1, "cest": 2, "mesz": 2}
-_OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])(0\d|1[0-4]|\d):?([0-5]\d)?")
+_OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])(0\d|1[0-4]|\d):?(00|30|45)?")
 _EXCEL_EPOCH_DAYS = 25_569
-# Compact stamps, then month names: each is rewritten to the one pattern above.
+# Compact stamps are rewritten to the one pattern above.
 _REWRITES = (
     (r"\s+", " "),
     (r"^((?:19|20)\d\d)(\d\d)(\d\d)(?:\.0)?$", "$1-$2-$3"),
@@ -82,18 +82,21 @@ def joined(dates: pl.Series, clocks: pl.Series) -> pl.Series:
     of_day = (
         ((fraction * DAY_S).round() * 1e9).cast(pl.Int64, strict=False).cast(pl.Time, strict=False)
     )
-    frame = pl.DataFrame({"date": dates, "clock": clocks})
+    frame = pl.DataFrame({"date": _from_count(dates), "clock": clocks})
     if frame.select(fraction.max() < 1).item():  # a workbook's time without its format
         clock = of_day.dt.to_string("%H:%M:%S")
     date = pl.col("date").str.replace(r"[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?$", "")
-    return frame.select(date + " " + clock.fill_null("?")).to_series()
+    if dates.null_count() * 2 > len(dates):  # the date stands only in each day's first row
+        date = date.forward_fill()
+    stamp = pl.when(pl.col("clock").is_not_null()).then(date + " " + clock)
+    return frame.select(stamp).to_series()
 
 
 def spell(stamps: pl.Series) -> Spelt:
     """Take trimmed stamps apart."""
     text = stamps.str.to_lowercase()
     parts = text.str.extract_groups(_STAMP).struct.unnest()
-    odd = parts["a"].is_null()
+    odd = parts["a"].is_null() & text.str.contains(r"\d")
     if odd.any():
         text = text.scatter(odd.arg_true(), _rewritten(text.filter(odd)))
         parts = text.str.extract_groups(_STAMP).struct.unnest()
@@ -122,6 +125,13 @@ def spell(stamps: pl.Series) -> Spelt:
 def _rewritten(text: pl.Series) -> pl.Series:
     for pattern, replacement in _REWRITES:
         text = text.str.replace_all(pattern, replacement)
+    if text.str.contains("[a-z]{2}").any():
+        text = _without_names(text)
+    return _from_count(text)
+
+
+def _without_names(text: pl.Series) -> pl.Series:
+    """Months as numbers, and no weekdays."""
     text = text.str.replace(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ([a-z])", "$2")
     for index, names in enumerate(_MONTHS, 1):
         name = rf"(?:{names})\p{{L}}*?\.?"
@@ -133,7 +143,7 @@ def _rewritten(text: pl.Series) -> pl.Series:
             (rf"^(\d{{4}})[-./ ]{name}[-./ ](\d\d?)", f"${{1}}-{index}-$2"),
         ):
             text = text.str.replace(pattern, replacement)
-    return _from_count(text.str.replace(_WEEKDAY, "$2"))
+    return text.str.replace(_WEEKDAY, "$2")
 
 
 def _from_count(text: pl.Series) -> pl.Series:

@@ -4,7 +4,6 @@ import codecs
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -22,9 +21,13 @@ from simulator.readers.numbers import decimal_mark_in
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 _HEAD_BYTES = 2**20
 _LONGEST_CELL = 100_000  # below the csv module's own limit
-_BLANKS = re.compile(
-    r'"[^"\n]*"|(?<=\d) (?=\d\d?:\d\d)|(?<=\d) (?=[AaPp][Mm]\b)| (?=[(\[])|([ \t]+)'
+# Ways to tell cells apart by blanks: wide gaps, any gap outside a stamp or a unit, any gap.
+_BLANKS = (
+    re.compile(r'"[^"]*"|(\s{2,}|\t)'),
+    re.compile(r'"[^"]*"|(?<=\d) (?=\d\d?:\d\d|[AaPp][Mm]\b)| (?=[(\[])|(\s+)'),
+    re.compile(r'"[^"]*"|(?<=\d) (?=[AaPp][Mm]\b)| (?=[(\[])|(\s+)'),
 )
+_OPEN_CELL = re.compile(r'(^|[\t;,|])"[^"]*$')
 
 
 @dataclass(frozen=True)
@@ -43,19 +46,17 @@ def text_table(document: Document, is_header: IsHeader) -> Table | None:
     if lines is None:
         source = _as_utf8(source, place)
         lines = _plain_head(source) or []
-    found = _find_header(lines, is_header)
+    lines = _with_whole_cells(lines)
+    found = _find_header(lines, _SEPARATORS, is_header)
+    form = f"text with {_SEPARATORS[found[1]] if found else 'blanks'}"
     if found is None:
-        return None
+        if (tabbed := _from_blanks(source, place, lines, is_header)) is None:
+            return None
+        source, lines, found = tabbed
     index, separator = found
-    form = f"text with {_SEPARATORS.get(separator, 'blanks')}"
-    if separator == " ":
-        every = _as_utf8(source, place).decode().split("\n")
-        source, separator = "\n".join(map(_tabbed, every)).encode(), "\t"
-        lines = [*lines[:index], *map(_tabbed, lines[index:])]
     head = head_at([_split(line, separator) for line in lines], index)
     decimal = decimal_mark_in(head.sample) or ("." if separator == "," else None)
-    body = _Body(place, source, separator, head, decimal)
-    return Table(place, form, head, partial(_load, body))
+    return Table(place, form, head, partial(_load, _Body(place, source, separator, head, decimal)))
 
 
 def _plain_head(source: Path | bytes) -> list[str] | None:
@@ -77,41 +78,69 @@ def _as_utf8(source: Path | bytes, place: str) -> bytes:
         return decode_text(file.read(), place).encode()
 
 
-def _tabbed(line: str) -> str:
-    """Blanks between cells become tabs; those within a stamp, or before a unit, stay."""
-    return _BLANKS.sub(lambda match: "\t" if match[1] else match[0], line.strip("# \t"))
+def _with_whole_cells(lines: list[str]) -> list[str]:
+    """Join lines that a quoted cell spans, as in a header of two lines. Each keeps its number."""
+    lines = list(lines)
+    for first, line in enumerate(lines):
+        if line.count('"') % 2 and _OPEN_CELL.search(line[-200:]):
+            ends = (n for n in range(first + 1, len(lines)) if lines[n].count('"') % 2)
+            if (last := next(ends, None)) is not None:
+                lines[first : last + 1] = [""] * (last - first) + [
+                    " ".join(lines[first : last + 1])
+                ]
+    return lines
 
 
 def _split(line: str, separator: str) -> Row:
-    if separator == " ":
-        line, separator = _tabbed(line), "\t"
     if len(line) > _LONGEST_CELL:
         return tuple(cell.strip(' "') for cell in line.split(separator))
     cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     return tuple(cell.strip() for cell in cells)
 
 
-def _find_header(lines: Sequence[str], is_header: IsHeader) -> tuple[int, str] | None:
-    """The header's line and separator. Prose splits at blanks too, so they are the last resort."""
-    for separators in (list(_SEPARATORS), [" "]):
-        for index, line in enumerate(lines):
-            present = [mark for mark in separators if mark in line.strip()]
-            rows = {mark: _split(line, mark) for mark in present or separators[:1]}
-            fits = {
-                mark: _fit(row, lines[index + 1 : index + 21], mark)
-                for mark, row in rows.items()
-                if any(row) and is_header(as_header(row))
-            }
-            if fits:
-                best = max(fits, key=fits.__getitem__)
-                if best != " " or fits[best][0]:
-                    return index, best
+def _find_header(
+    lines: Sequence[str], separators: Collection[str], is_header: IsHeader
+) -> tuple[int, str] | None:
+    """The header's line, and the separator with which the lines below fit it best."""
+    for index, line in enumerate(lines):
+        present = [mark for mark in separators if mark in line] or [*separators][:1]
+        rows = {mark: _split(line, mark) for mark in present}
+        fits = {
+            mark: (_fitting(lines, index, mark), len(row))
+            for mark, row in rows.items()
+            if any(row) and is_header(as_header(row))
+        }
+        if fits:
+            return index, max(fits, key=fits.__getitem__)
     return None
 
 
-def _fit(header: Row, below: Sequence[str], separator: str) -> tuple[int, int]:
-    widths = Counter(len(_split(line, separator)) for line in below)
-    return widths[len(header)], len(header)
+def _fitting(lines: Sequence[str], index: int, separator: str) -> int:
+    """How many of the next lines have as many cells as this one."""
+    widths = [len(_split(line, separator)) for line in lines[index : index + 21]]
+    return widths[1:].count(widths[0])
+
+
+def _from_blanks(
+    source: Path | bytes, place: str, lines: Sequence[str], is_header: IsHeader
+) -> tuple[bytes, list[str], tuple[int, str]] | None:
+    """The text with tabs for its blanks. Prose has blanks too, so they are the last resort."""
+    for blanks in _BLANKS:
+        tabbed = [_tabbed(line, blanks) for line in lines]
+        found = _find_header(tabbed, "\t", is_header)
+        if found is not None and _fitting(tabbed, *found):
+            tabs = tabbed[found[0]].count("\t")
+            every = (_tabbed(line, blanks) for line in _as_utf8(source, place).decode().split("\n"))
+            # An empty cell leaves no trace, so a short row is marked like one with too many.
+            marked = (
+                line + "\t?" * (tabs + 1) if 0 < line.count("\t") < tabs else line for line in every
+            )
+            return "\n".join(marked).encode(), [*lines[: found[0]], *tabbed[found[0] :]], found
+    return None
+
+
+def _tabbed(line: str, blanks: re.Pattern[str]) -> str:
+    return blanks.sub(lambda match: "\t" if match[1] else match[0], line.strip().lstrip("# "))
 
 
 def _load(body: _Body, columns: Sequence[int], numeric: Collection[int]) -> Cells:
@@ -195,11 +224,13 @@ def _without_broken_rows(cells: Cells, overlong: pl.Series, body: _Body) -> Cell
     broken = overlong.to_numpy(writable=True)
     count, warnings = int(broken.sum()), []
     if count:
-        problem = f"{cells.at(broken.argmax())}: more cells than the header's {len(cells.header)}"
+        problem = (
+            f"{cells.at(broken.argmax())}: the cells do not match the header's {len(cells.header)}"
+        )
         if count > max(2, len(broken) // 100) or count == len(broken):
             raise InputError(
                 f"{problem}, as in {count:,} rows; if commas are both separator and decimal "
-                "mark, export the file again with semicolons, or else complete the header"
+                "mark, or blanks hide empty cells, export the file again with semicolons"
             )
         warnings.append(f"{problem}; such rows are left out ({count:,})")
     if len(broken) and _is_cut_short(body):

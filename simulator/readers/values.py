@@ -44,7 +44,12 @@ _MARKERS = np.array(
         *(end / scale for end in _REGISTER_ENDS for scale in (1, 10, 100)),
     ]
 )
-_MARKERS_AMONG_POWERS = (9999, 9999.9, 6553.5, -99, -99.9)
+_POSSIBLE_MARKERS = {
+    "wind_speed": (65.535,),
+    "power": (9999, 9999.9, 6553.5, -99, -99.9),
+    "rotor_speed": (65.535,),
+    "rain": (99, 99.9, 99.99, 65.535, 327.67),
+}
 _MISFIT_SHARE = 0.2
 _HINTS = {
     "wind_speed": "give its unit with --wind-unit, or choose another --column wind_speed=HEADER",
@@ -83,7 +88,7 @@ def clean_values(
         values = np.where((values < 0) & (values >= -180) & (values != -99), values + 360, values)
     low, high = POSSIBLE[meaning]
     outside = (values < low) | (values > high)
-    marked = _lone_markers(raw, ~outside) if meaning == "power" else np.zeros_like(outside)
+    marked = _lone_markers(raw, ~outside, _POSSIBLE_MARKERS.get(meaning, ()))
     marked[outside] = np.isclose(raw[outside, None], _MARKERS, rtol=1e-6).any(axis=1)
     impossible = outside & ~marked
     values = np.where(outside | marked, np.nan, values)
@@ -104,10 +109,9 @@ def clean_values(
     return Values(values, {cause: rows for cause, rows in lost.items() if rows.any()})
 
 
-def _lone_markers(raw: Floats, possible: Bools) -> Bools:
-    """Markers that could be a power, where no other value comes near them."""
-    suspect = (raw > 6000) | (raw < -90)
-    suspect[suspect] = np.isin(raw[suspect].round(2), _MARKERS_AMONG_POWERS)
+def _lone_markers(raw: Floats, possible: Bools, markers: tuple[float, ...]) -> Bools:
+    """Markers that could be a true value, where no other value comes near them."""
+    suspect = np.isin(raw, [*markers, *np.array(markers, dtype=np.float32)])
     if not suspect.any():
         return suspect
     others = raw[possible & ~suspect]

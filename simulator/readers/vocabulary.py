@@ -56,7 +56,7 @@ VOCABULARY = {
     "power": Signal(
         "power_kw",
         plain="(?:active|act|real)?(?:power|pwr)|(?:wirk)?leistung|puissance|p(?=avg|mean|[km]w)",
-        vague="output|production",
+        vague="(?:output|production)(?=[km]w)",
         coded="pavg|mitp|wtcactpowermean|wturw",
         qualifiers="grid|grd|production|prod|output|active|electrical|electrique|produite|wtur",
         units={"kW": "kw|kilowatts?", "W": "w|watts?", "MW": "mw|megawatts?"},
@@ -126,7 +126,7 @@ STAMP_QUALIFIERS = (
 
 # In the order of preference. The later ones often hold a maker's or a weather service's number.
 TURBINE = (
-    "(?:wind)?turbine|wtg|wea|wka|wec|wt|eolienne|machine|windenergieanlage|asset|alternativetitle",
+    "(?:wind)?turbine|wtg|wea|wka|wec|wt|eolienne|machine|device|windenergieanlage|asset|alternativetitle",
     "anlagen?|plant|unit(?=id|name|no)",
     "serien|serial|numerodeserie",
     "alias",

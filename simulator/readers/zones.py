@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta, tzinfo
 
 import numpy as np
 
-from controller.core.slots import DAY_S, Bools, Floats, Ints
+from controller.core.slots import DAY_S, SLOT_S, Bools, Floats, Ints
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _PROBE_S = 7 * DAY_S  # no zone changes its clocks and back within a week
@@ -74,6 +74,18 @@ def localise(wall_s: Floats, zone: tzinfo, groups: np.ndarray | None = None) -> 
                 unrepeated[at] = not passes.any()
     utc_s[skipped | unresolved] = np.nan
     return Localised(utc_s, skipped, unresolved, unrepeated)
+
+
+def spring_jumps(wall_s: Floats, utc_s: Floats) -> Bools:
+    """The rows after a gap of just the hour that most clocks skip on a Sunday in March."""
+    jumps = np.zeros(len(wall_s), dtype=np.bool_)
+    for row in np.flatnonzero(np.diff(utc_s) == 3600 + SLOT_S) + 1:
+        clock = _EPOCH + timedelta(seconds=wall_s[row])
+        jumps[row] = (clock.month, clock.weekday()) == (3, 6) and f"{clock:%H%M}" in (
+            "0200",
+            "0300",
+        )
+    return jumps
 
 
 def rows_by_code(codes: np.ndarray) -> list[Ints]:
