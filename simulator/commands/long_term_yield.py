@@ -13,6 +13,7 @@ from controller.errors import InputError
 from controller.files import refuse_overwriting
 from simulator.climate.index.correction import correct_yields
 from simulator.commands.climate_options import add_downtime_argument, printed_warnings, the_index_of
+from simulator.commands.data_options import add_decimal_argument
 from simulator.readers.wording import listed
 from simulator.readers.yields.files import read_index, read_yields
 from simulator.readers.yields.records import Yields
@@ -35,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="of the regression's interval (default: %(default)g)",
     )
     add_downtime_argument(parser)
-    add("--decimal", choices=".,", metavar="MARK", help="the decimal mark, . or , if in doubt")
+    add_decimal_argument(parser)
     add("--plot", type=Path, metavar="PNG", help="draw the yields against the index")
     add_json_argument(parser)
 

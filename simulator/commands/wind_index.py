@@ -27,7 +27,7 @@ from simulator.commands.climate_options import (
     read_one_series,
     the_index_of,
 )
-from simulator.commands.data_options import add_data_arguments, read_options
+from simulator.commands.data_options import add_data_arguments
 from simulator.readers import read_power_curve
 from simulator.readers.wording import listed
 from simulator.readers.yields.files import read_index, read_yields
@@ -130,7 +130,7 @@ def _starts(args: argparse.Namespace, regions: list[str]) -> dict[str, MonthlyIn
         return dict.fromkeys(regions, start)
     if args.start_index:
         with printed_warnings() as warnings:
-            given = read_index(args.start_index, read_options(args, None).decimal, warnings)
+            given = read_index(args.start_index, args.decimal, warnings)
         return {r: given[the_index_of(r, given, args.start_index)] for r in regions}
     return {}
 
@@ -139,7 +139,7 @@ def run(args: argparse.Namespace) -> int:
     _check(args)
     required = ["turbine"] if args.point or args.location else ["turbine", "region"]
     with printed_warnings() as warnings:
-        yields = read_yields(args.yields, required, read_options(args, None).decimal, warnings)
+        yields = read_yields(args.yields, required, args.decimal, warnings)
     members = _members(args, yields)
     starts = _starts(args, list(members))
     rules = IndexRules(args.reference or all_years(yields), args.min_turbines, args.max_downtime_h)

@@ -27,7 +27,7 @@ from simulator.commands.climate_options import (
     printed_warnings,
     read_one_series,
 )
-from simulator.commands.data_options import add_data_arguments, read_options
+from simulator.commands.data_options import add_data_arguments
 from simulator.readers import write_series
 from simulator.readers.terrain.coordinates import locate, parse_crs
 from simulator.readers.terrain.grid import Box
@@ -130,11 +130,7 @@ def run(args: argparse.Namespace) -> int:
     tiles = tile_paths(args.dem)
     _check(args, tiles)
     with printed_warnings() as warnings:
-        stations = (
-            read_stations(args.stations, read_options(args, None).decimal, warnings)
-            if args.stations
-            else None
-        )
+        stations = read_stations(args.stations, args.decimal, warnings) if args.stations else None
     curve = model.fit_curve(*stations, args.stations) if stations else model.HESSE
     wind_map = _map(args, tiles, curve)
     point = _point(args, wind_map)

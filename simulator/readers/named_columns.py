@@ -88,6 +88,7 @@ def read_named_columns(
                 raise InputError(f"{table.place}: {twins} all stand for {name}; keep one of them")
         columns = {name: index for index, name in enumerate(found) if name}
         cells = table.read(list(columns.values()))
+        cells = cells.where(np.any([cells.text(n).is_not_null() for n in cells.columns], axis=0))
         warnings += cells.warnings
         if not len(cells.lines):
             raise InputError(f"{table.place}: has a header but no rows; check the export")

@@ -16,7 +16,7 @@ from simulator.readers.terrain import geotiff
 from simulator.readers.terrain.coordinates import box_in, cell_sizes_m, crs_name
 from simulator.readers.terrain.grid import HIGHEST_M, LOWEST_M, Box, Cells, Grid, Terrain, Tile
 from simulator.readers.terrain.outline import Outline, box_outline, read_outline
-from simulator.readers.terrain.text_grids import open_text_grid
+from simulator.readers.terrain.text_grids import UNKNOWN_FORMAT, open_text_grid
 
 _SUFFIXES = (".tif", ".tiff", ".asc", ".xyz", ".gz", ".zip")
 _LARGEST_CELL_DEG = 0.25
@@ -39,7 +39,10 @@ def tile_paths(paths: Sequence[Path]) -> list[Path]:
 
 def _text(document: Document) -> str:
     with open_source(document.source) as file:
-        return decode_text(file.read(), document.place)
+        try:
+            return decode_text(file.read(), document.place)
+        except InputError:
+            raise InputError(f"{document.place}: {UNKNOWN_FORMAT}") from None
 
 
 def _open(path: Path) -> list[Tile]:

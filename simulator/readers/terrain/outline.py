@@ -62,7 +62,7 @@ def _polygons(node: Any) -> Iterator[Any]:
 def _ring(points: Any) -> Floats:
     ring = np.array([(x, y) for x, y, *_ in points], dtype=np.float64)
     if len(ring) < 4 or not np.isfinite(ring).all():
-        raise ValueError("a ring needs 4 points or more")
+        raise ValueError("a ring needs 4 or more points, all numbers")
     return ring
 
 

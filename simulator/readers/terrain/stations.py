@@ -30,6 +30,8 @@ def read_stations(path: Path, decimal: str | None, warnings: list[str]) -> tuple
         columns = {name: table.numbers(name, *span) for name, span in limits.items()}
         for name, values in columns.items():
             table.refuse(np.isnan(values), name, "is no value; fill it in, or delete the station")
+        is_sum = np.all([np.isclose(2 * values, values.sum()) for values in columns.values()], 0)
+        table.refuse(is_sum, "wind_speed_mps", "is the sum of the other rows; delete the total")
         parts.append(list(columns.values()))
     elevation_m, wind_mps = np.concatenate(parts, axis=1)
     return elevation_m, wind_mps

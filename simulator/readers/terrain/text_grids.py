@@ -16,13 +16,21 @@ from controller.files import decode_text, read_bytes
 from simulator.readers.terrain.coordinates import parse_crs
 from simulator.readers.terrain.grid import Cells, Grid, Tile
 
+UNKNOWN_FORMAT = (
+    "not a GeoTIFF, an ASCII grid or lines of x, y and elevation; "
+    "convert it to one of them, as with gdal_translate"
+)
 _BLOCK_CHARS = 2**21
 _OFF_GRID = 0.1  # of a cell
 _ESRI_KEY = re.compile(
     r"\s*(ncols|nrows|[xy]llcorner|[xy]llcenter|cellsize|dx|dy|nodata_value)\b[ \t]*(\S*).*", re.I
 )
 _FIRST_POINT = re.compile(r"""^[ \t"]*[-+]?\.?\d[-+.,;"\deE \t]*(?:nan)?[ \t]*$""", re.M | re.I)
-_Y_FIRST = re.compile(r"^\W*(y|lat|latitude|north|northing|hochwert|breite)[\W_]", re.I)
+_AXES = (
+    r"x|lon|long|longitude|east|easting|rechtswert",
+    r"y|lat|latitude|north|northing|hochwert",
+    r"z|h|elev|elevation|height|altitude|höhe|hoehe",
+)
 
 
 def _blocks(text: str, start: int) -> Iterator[tuple[int, str]]:
@@ -98,14 +106,24 @@ def _read_esri(path: Path, text: str) -> tuple[Grid, Cells]:
     return grid, cells.reshape(grid.shape)
 
 
+def _column_order(path: Path, titles: str) -> list[int]:
+    """Where x, y and elevation stand: as the last title line names them, or else in this order."""
+    header = titles.rpartition("\n")[2]
+    if re.search(r"\d[\s,;]+-?\d[\d.,]*$|^[\d.]+[\s,;]+\d", header) and header[0] != "#":
+        line = titles.count("\n") + 1
+        raise InputError(f"{path}, line {line}: not x, y and elevation; correct or delete it")
+    found = [re.search(rf"(?<![^\W_])({names})(?![^\W_])", header, re.I) for names in _AXES]
+    if not (found[0] and found[1]):
+        return [0, 1, 2]
+    starts = [match.start() if match else len(header) for match in found]
+    return [sorted(starts).index(start) for start in starts]
+
+
 def _read_points(path: Path, text: str) -> Floats:
     """Rows of x, y and elevation."""
     first = _FIRST_POINT.search(text, 0, 10_000)
     if first is None:
-        raise InputError(
-            f"{path}: not a GeoTIFF, an ASCII grid or lines of x, y and elevation; "
-            "convert it to one of them, as with gdal_translate"
-        )
+        raise InputError(f"{path}: {UNKNOWN_FORMAT}")
     # A comma is the decimal mark only where something else parts the line into three.
     spaced = first[0].replace(";", " ").replace('"', " ")
     decimal_comma = len(spaced.split()) >= 3 and not re.search(r",\s|\s,", spaced)
@@ -123,8 +141,8 @@ def _read_points(path: Path, text: str) -> Floats:
             raise _unreadable(path, line, block, 3)
         points[count : count + len(rows)] = rows
         count += len(rows)
-    header = text[: first.start()].strip().rpartition("\n")[2]
-    return points[:count, [1, 0, 2]] if _Y_FIRST.match(header) else points[:count]
+    order = _column_order(path, text[: first.start()].rstrip())
+    return points[:count] if order == [0, 1, 2] else points[:count, order]
 
 
 def _axis(path: Path, name: str, values: Floats) -> tuple[float, float, Ints]:

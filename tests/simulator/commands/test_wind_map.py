@@ -1,16 +1,13 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
 import rasterio
 
-import simulator.demo
 from simulator.readers import read_series
 from simulator.reports import terrain_plots
+from tests.support.sites import HAUTE_BORNE, TURBINE, write_site
 from tests.support.terrain import NORTH, UTM, WEST, geotiff, plane_m, xyz_lines
 from tests.support.text_files import write_lines
 
-LA_HAUTE_BORNE = Path(simulator.demo.__file__).parent / "data" / "la-haute-borne.csv.gz"
 POINT = ["--point", WEST + 20, NORTH - 20]
 # Eq. 4.2 gives 3.80577 m/s at 400 m, and eq. 4.4 the factor 1.42781 at 100 m.
 WIND_MPS = 3.80577 * 1.42781
@@ -57,11 +54,13 @@ def test_lowlands_draw_a_warning_until_the_curve_is_refitted(wind_map, tmp_path)
     assert "warning" not in outcome.err
     assert "fitted to 3 stations" in outcome.out
     assert f"{5 * 1.42781:.2f}" in outcome.out
+    summed = write_lines(tmp_path / "s.csv", *stations, "Summe;100;15,4")
+    assert "line 5: '15,4' in 'Wind [m/s]' is the sum" in wind_map("--stations", summed).err
 
 
 @pytest.mark.usefixtures("no_layer_pictures")
-def test_a_scaled_series_has_the_mean_of_the_point_and_no_other_rotor_s_power(wind_map, tmp_path):
-    options = ["--location", 50.5511, 9.0023, "--reference", LA_HAUTE_BORNE, "--turbine", "R80711"]
+def test_a_scaled_series_has_the_mean_of_the_point_and_can_be_replayed(wind_map, sim, tmp_path):
+    options = ["--location", 50.5511, 9.0023, "--reference", HAUTE_BORNE, "--turbine", "R80711"]
     outcome = wind_map(*options)
     assert "a rough estimate" in outcome.out
     assert "seasons evenly" not in outcome.err
@@ -69,6 +68,12 @@ def test_a_scaled_series_has_the_mean_of_the_point_and_no_other_rotor_s_power(wi
     assert np.nanmean(series.wind_speed_mps) == pytest.approx(WIND_MPS, rel=1e-3)
     assert (series.turbine, series.power_kw) == ("", None)
     assert series.temperature_c is not None
+    write_lines(
+        tmp_path / "curve.csv", "wind_speed_mps,power_kw", "3,0", "7,500", "12,2000", "25,2000"
+    )
+    site = write_site(tmp_path, turbines=[TURBINE | {"id": "planned", "power_curve": "curve.csv"}])
+    replayed = sim("replay", site, tmp_path / "maps" / "rough-series.csv", "--json").json
+    assert 20 < replayed["turbines"][0]["seasons"][0]["energy_lost_mwh"] < 200
 
 
 @pytest.mark.usefixtures("no_layer_pictures")

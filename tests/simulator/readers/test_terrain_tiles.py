@@ -47,9 +47,10 @@ def test_an_ascii_grid_with_centres_commas_and_a_gap(tmp_path):
         lambda lines: [line.replace(" ", ", ") for line in lines],
         lambda lines: [line.replace(" ", ";").replace(".", ",") for line in lines],
         lambda lines: ["north east z", *("{1}\t{0}\t{2}".format(*x.split()) for x in lines)],
+        lambda lines: ["z_m y_m x_m", *(" ".join(line.split()[::-1]) for line in lines)],
         lambda lines: lines + lines[:8],
     ],
-    ids=["unsorted", "commas", "spaced-commas", "german", "y-first", "repeated"],
+    ids=["unsorted", "commas", "spaced-commas", "german", "y-first", "z-first", "repeated"],
 )
 def test_xyz_in_its_many_forms(tmp_path, rewrite):
     path = write_lines(tmp_path / "dem.xyz", *rewrite(xyz_lines(GROUND_M)))
@@ -137,10 +138,12 @@ def test_a_geojson_outline_with_a_hole(tmp_path):
         ([*HEADER, "1 2", "3 4o0"], "line 7: '4o0' is no number"),
         ([*HEADER, "1 2", "3"], "holds 3 values, but its header promises 2 × 2"),
         ([*HEADER[:4], "1 2", "3 4"], "incomplete header"),
+        (["o 0 1", "10 0 1", "0 10 1"], "line 1: not x, y and elevation"),
         (["0 0 1", "10 0 1", "0 10"], "line 3: 2 values, not 3"),
         (["0 0 1", "10 0 1", "0 10 1", "0 0 2"], "x 0, y 0 has two elevations"),
         (["0 0 1", "10 10 1", "25 20 1", "35 30 1"], "x values are not evenly spaced"),
         (["0 0 1", "1 1 1", "2 2 1", "900000 900000 1"], "stray points"),
+        (["a\0binary grid"], "not a GeoTIFF, an ASCII grid or"),
         (['<VRTDataset rasterXSize="2" rasterYSize="2"/>'], "not a GeoTIFF, an ASCII grid or"),
     ],
 )

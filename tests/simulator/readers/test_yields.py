@@ -52,7 +52,7 @@ def test_a_german_export_with_year_and_month_apart(read):
 
 def test_long_ids_stay_text_and_what_is_left_out_is_told(read):
     rows = [f"57071470000000004{n},north,2015-0{n},{n}0,ok" for n in (3, 1, 1)]
-    yields, warnings = read(f"{HEADER},status", *rows, "x,north,2015-01,,ok")
+    yields, warnings = read(f"{HEADER},status", *rows, "  ", "x,north,2015-01,,ok")
     assert yields.turbines == ("570714700000000041", "570714700000000043")
     np.testing.assert_array_equal(yields.energy_kwh, [[10, np.nan, np.nan], [np.nan, np.nan, 30]])
     for words in ("not used: status", "1 row without a yield", "1 row repeated"):
