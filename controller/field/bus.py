@@ -13,7 +13,7 @@ from contextlib import asynccontextmanager
 from dataclasses import dataclass
 
 from controller.field.channel import Channel
-from controller.field.messages import NoAnswerError, NoConnectionError
+from controller.field.messages import GaveWayError, NoConnectionError
 from controller.settings.wiring import ModbusSettings
 
 _OPEN_ANOTHER_AFTER_S = 0.2
@@ -44,6 +44,7 @@ class Bus:
         self._waiting: list[_Turn] = []
         self._timer: asyncio.TimerHandle | None = None
         self.is_closed = False
+        self.last_reply_s = 0.0  # how long the last answer on it took
 
     @property
     def _limit(self) -> int:
@@ -67,7 +68,11 @@ class Bus:
 
     def learn_limit(self) -> bool:
         """A new connection was turned away. True if that shows the gateway's limit."""
-        working = sum(channel.has_answered for channel in (*self._idle, *self._busy))
+        now_s = loop_time_s()
+        working = sum(channel.is_open for channel in self._idle) + sum(
+            channel.has_answered or (channel.is_open and now_s - turn.since_s > 2 * _LULL_S)
+            for channel, turn in self._busy.items()
+        )
         if not working:
             return False
         self._learnt_limit, self._learnt_at_s = working, loop_time_s()
@@ -115,7 +120,7 @@ class Bus:
         for channel, other in self._busy.items():
             if now_s - other.since_s > other.patience_s:
                 wait = f"{now_s - other.since_s:.1f} s"
-                channel.fail(NoAnswerError(f"no reply within {wait}, with other turbines waiting"))
+                channel.fail(GaveWayError(f"no reply within {wait}, with other turbines waiting"))
         return None
 
     def _for_failing(self, now_s: float) -> Channel | None:

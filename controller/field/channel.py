@@ -8,7 +8,6 @@ import asyncio
 import errno
 import os
 import socket
-import termios
 import threading
 from concurrent.futures import Future
 from contextlib import suppress
@@ -100,7 +99,7 @@ class Channel:
                 self._port = serial.Serial(
                     to.serial_port, to.baudrate, 8, parity, to.stop_bits, 0, exclusive=True
                 )
-        except (OSError, ValueError, termios.error) as error:
+        except Exception as error:  # pyserial lets termios.error and ValueError through
             action = "connect to" if to.host else "open"
             raise NoConnectionError(f"cannot {action} {to.endpoint}: {_cause(error)}") from None
         self._loop.add_reader(self._port.fileno(), self._receive, self._port.fileno())

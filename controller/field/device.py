@@ -7,7 +7,13 @@ from contextlib import suppress
 from controller.field.bus import Bus, loop_time_s
 from controller.field.channel import Channel
 from controller.field.decoding import Words
-from controller.field.messages import NoAnswerError, NoConnectionError, RefusedError, answer_in
+from controller.field.messages import (
+    GaveWayError,
+    NoAnswerError,
+    NoConnectionError,
+    RefusedError,
+    answer_in,
+)
 from controller.settings.wiring import ModbusSettings
 
 _FIRST_BACK_OFF_S, _MAX_BACK_OFF_S = 0.05, 1.0
@@ -37,10 +43,15 @@ class Device:
         """Raises `NoAnswerError` or `RefusedError`."""
         try:
             async with asyncio.timeout(self.longest_s), self._lock:
-                if self._has_answered and self._failed_at_s is None:
-                    # An idle connection may have been dropped, or one frame damaged.
-                    with suppress(NoAnswerError):
-                        return await self._attempt(request)
+                was_sound = self._failed_at_s is None
+                try:
+                    return await self._attempt(request)
+                except NoAnswerError as error:
+                    # An idle connection may have been dropped, or one frame damaged. But a
+                    # device that has never answered is not waited for twice.
+                    was_cut_short = isinstance(error, GaveWayError | NoConnectionError)
+                    if not (was_sound and (self._has_answered or was_cut_short)):
+                        raise
                 return await self._attempt(request)
         except TimeoutError:
             self.fault = self.fault or f"no turn on the bus within {self.longest_s:g} s"
@@ -61,7 +72,7 @@ class Device:
     async def _in_turn(self, request: bytes) -> Words:
         if (pause_s := self._not_before_s - loop_time_s()) > 0:
             await asyncio.sleep(pause_s)
-        patience_s = max(_MIN_PATIENCE_S, 3 * self._reply_s)
+        patience_s = max(_MIN_PATIENCE_S, 3 * (self._reply_s or self._bus.last_reply_s))
         while True:
             with suppress(_TurnedAwayError):
                 async with self._bus.turn(self._failed_at_s, patience_s) as channel:
@@ -95,7 +106,8 @@ class Device:
     def _note_answer(self, started_s: float) -> None:
         self.fault = self._failed_at_s = None
         self._has_answered, self._owes_reply = True, False
-        self._back_off_s, self._reply_s = 0.0, loop_time_s() - started_s
+        self._back_off_s = 0.0
+        self._reply_s = self._bus.last_reply_s = loop_time_s() - started_s
 
     def _note_failure(self, started_s: float) -> None:
         self._failed_at_s = loop_time_s()

@@ -80,12 +80,7 @@ class Link:
         raw = await self.read_words(command)
         if raw.fault:
             return CommandReading(fault=raw.fault)
-        if raw.value == command.stop:
-            return CommandReading("stop", raw.value, None, raw.words)
-        state: Literal["release", "foreign"] = (
-            "release" if raw.value == command.release else "foreign"
-        )
-        return CommandReading(state, raw.value, None, raw.words)
+        return CommandReading(command.meaning_of(raw.value), raw.value, None, raw.words)
 
     async def write_command(self, stop: bool) -> CommandReading:
         """Write, whatever the register holds, and read back."""

@@ -43,6 +43,10 @@ class NoConnectionError(NoAnswerError):
     """The connection could not be opened, or the other side ended it."""
 
 
+class GaveWayError(NoAnswerError):
+    """The wait for the reply was cut short, as other devices needed the bus."""
+
+
 class RefusedError(ModbusError):
     """The device is there, and declined the request."""
 
@@ -57,8 +61,9 @@ def read_request(register: Register) -> bytes:
 
 def write_request(output: Output, words: Words) -> bytes:
     kind = _WRITES[output.table, output.write == "multiple" or len(words) > 1]
-    bits = [bool(word) for word in words]
-    return _bytes_of(kind(address=output.address, registers=list(words), bits=bits))
+    if output.is_bit:
+        return _bytes_of(kind(address=output.address, bits=[bool(words[0])]))
+    return _bytes_of(kind(address=output.address, registers=list(words)))
 
 
 def answer_in(request: bytes, reply: bytes) -> Words:

@@ -20,21 +20,47 @@ class _Stillness(NamedTuple):
     minutes_by_resolution: tuple[tuple[float, float], ...]
 
 
+# For wind and temperature, at least twice the longest run in two years at La Haute Borne.
 _STILLNESS = {
-    "wind_speed": _Stillness(1.0, ((0.05, 60), (0.3, 120), (math.inf, 720))),
-    "temperature": _Stillness(-math.inf, ((0.3, 360), (math.inf, 1440))),
-    "rain": _Stillness(0.0, ((0.05, 180), (math.inf, 720))),
+    "wind_speed": _Stillness(1.0, ((0.05, 60), (0.1, 120), (0.3, 240), (math.inf, 960))),
+    "temperature": _Stillness(-math.inf, ((0.1, 360), (0.5, 1440), (math.inf, 4320))),
+    "rain": _Stillness(0.0, ((0.05, 180), (math.inf, 1440))),
 }
+_CHANGES_TO_JUDGE_RESOLUTION = 10
 
 
-def _frozen_after_s(name: str, signal: WeatherSignal) -> float:
-    if signal.frozen_after_min is not None:
-        return signal.frozen_after_min * 60 or math.inf
-    resolution = 0.0 if signal.type.startswith("float") else abs(signal.gain)
-    if signal.is_bit:
-        resolution = math.inf
-    steps = _STILLNESS[name].minutes_by_resolution
-    return 60 * next(minutes for finest, minutes in steps if resolution <= finest)
+class _FreezeWatch:
+    """Tells a sensor that is stuck from one that is calm or coarse."""
+
+    def __init__(self, name: str, signal: WeatherSignal) -> None:
+        self.unchanged_s = 0.0
+        self._stillness, self._configured_min = _STILLNESS[name], signal.frozen_after_min
+        self._resolution = 0.0 if signal.type.startswith("float") else abs(signal.gain)
+        if signal.is_bit:
+            self._resolution = math.inf
+        self._changes, self._smallest_step = 0, math.inf
+
+    def note(self, step: float, elapsed_s: float) -> None:
+        if step:
+            self.unchanged_s = 0.0
+            self._changes += 1
+            self._smallest_step = min(self._smallest_step, round(abs(step), 4))
+        else:
+            # Time in which the signal was not seen is no evidence that it stood still.
+            self.unchanged_s += min(max(elapsed_s, 0), 1.5 * SLOT_S)
+
+    def _limit_min(self) -> float:
+        if self._configured_min is not None:
+            return self._configured_min or math.inf
+        resolution = self._resolution
+        if self._changes >= _CHANGES_TO_JUDGE_RESOLUTION:  # a coarse sensor in a fine register
+            resolution = max(resolution, self._smallest_step)
+        steps = self._stillness.minutes_by_resolution
+        return next(minutes for coarsest, minutes in steps if resolution <= coarsest)
+
+    def is_frozen_at(self, value: float) -> bool:
+        # Rounded, as a read may come a moment earlier in its slot than the first one did.
+        return value > self._stillness.at_rest and round(self.unchanged_s / 60) >= self._limit_min()
 
 
 class Sensor:
@@ -45,11 +71,9 @@ class Sensor:
         self._needed = max(int(SLOT_S / period_s * signal.min_samples_percent / 100), 1)
         self._max_silence_s = max(_MAX_SILENCE_S, 2.5 * period_s)
         self._symbol = signal.SYMBOL
-        self._at_rest = _STILLNESS[name].at_rest
-        self._frozen_after_s = _frozen_after_s(name, signal)
+        self._freeze = _FreezeWatch(name, signal)
         self._samples: deque[tuple[float, float]] = deque()  # valid ones; the last always stays
         self._latest = Reading(fault="not read yet")
-        self._unchanged_s = 0.0
 
     def add(self, time_s: float, reading: Reading) -> None:
         """Take note of a reading, valid or not."""
@@ -58,9 +82,7 @@ class Sensor:
             return
         if self._samples:
             last_s, last_value = self._samples[-1]
-            # Time in which the signal was not seen is no evidence that it stood still.
-            seen_s = min(max(time_s - last_s, 0), 1.5 * SLOT_S)
-            self._unchanged_s = self._unchanged_s + seen_s if reading.value == last_value else 0.0
+            self._freeze.note(reading.value - last_value, time_s - last_s)
             if time_s < last_s:
                 self._samples.clear()
         self._samples.append((time_s, reading.value))
@@ -70,15 +92,10 @@ class Sensor:
     def evidence(self, now_s: float) -> Reading:
         """The mean of the 10 minutes before `now_s`, or why there is none."""
         reading = self._mean(now_s) if self.sampled else self._turbines_mean(now_s)
-        if reading.fault is None and self._is_frozen():
+        if reading.fault is None and self._freeze.is_frozen_at(self._samples[-1][1]):
             stuck = f"{self._samples[-1][1]:g} {self._symbol}"
-            return Reading(fault=f"frozen at {stuck} for {self._unchanged_s / 60:.0f} min")
+            return Reading(fault=f"frozen at {stuck} for {self._freeze.unchanged_s / 60:.0f} min")
         return reading
-
-    def _is_frozen(self) -> bool:
-        # A read may come a moment earlier in its slot than the first one did.
-        is_long = self._unchanged_s >= self._frozen_after_s - 30
-        return is_long and self._samples[-1][1] > self._at_rest
 
     def _turbines_mean(self, now_s: float) -> Reading:
         if self._latest.fault is None and abs(now_s - self._samples[-1][0]) >= SLOT_S:

@@ -51,6 +51,12 @@ def _raw(value: Any) -> Any:
         return value
 
 
+def _present(kind: Any) -> Any:
+    if kind == "mean_10min":
+        raise ValueError("a mean cannot show a stop in time; wire the present value, or none")
+    return kind
+
+
 _BIT_WORDS = {"true": 1, "on": 1, "false": 0, "off": 0}
 _UPPER_CASE = BeforeValidator(lambda text: text.upper() if isinstance(text, str) else text)
 _UNIT = BeforeValidator(
@@ -220,7 +226,12 @@ class Rain(WeatherSignal):
     """A reading above this many mm/h is invalid."""
 
 
-class RotorSpeed(Signal):
+class PresentSignal(Signal):
+    kind: Annotated[Literal["instant"], BeforeValidator(_present), ANY_CASE] = "instant"
+    """Always instant: a mean would not show within a slot that the turbine has stopped."""
+
+
+class RotorSpeed(PresentSignal):
     SYMBOL = "rpm"
 
     unit: Annotated[Literal["rpm", "rad/s", "hz"], _UNIT] = "rpm"
@@ -231,7 +242,7 @@ class RotorSpeed(Signal):
     """A reading above this many rpm is invalid."""
 
 
-class Power(Signal):
+class Power(PresentSignal):
     SYMBOL = "kW"
 
     unit: Annotated[Literal["kw", "w", "mw"], _UNIT] = "kw"
@@ -261,6 +272,11 @@ class Command(Output):
     """The value that stops the turbine."""
     release: Raw
     """The value that lets it run."""
+
+    def meaning_of(self, value: float) -> Literal["stop", "release", "foreign"]:
+        if value == self.stop:
+            return "stop"
+        return "release" if value == self.release else "foreign"
 
     @field_validator("stop", "release")
     @classmethod

@@ -1,0 +1,44 @@
+import asyncio
+from contextlib import ExitStack
+
+import pytest
+
+from controller.field import Field
+from controller.settings.wiring import Wiring
+from tests.support.modbus import Peer
+
+
+class Bench:
+    """Peers and links on one event loop, which runs during each `run`."""
+
+    def __init__(self, stack):
+        self._stack = stack
+        self._runner = stack.enter_context(asyncio.Runner())
+
+    def run(self, operation):
+        return self._runner.run(operation)
+
+    def peer(self, kind="tcp", **options):
+        """Unit 1 shows 6.5 m/s, 12.3 °C and 14 rpm."""
+        peer = self._stack.enter_context(Peer(kind, **options))
+        peer.units[1].input.update({0: 650, 1: 123, 2: 1400})
+        return peer
+
+    def field(self, wirings, **options):
+        field = Field(
+            {f"T{n}": Wiring.model_validate(each) for n, each in enumerate(wirings, 1)}, **options
+        )
+        self._stack.callback(field.close)
+        return field
+
+    def links(self, wirings, **options):
+        return list(self.field(wirings, **options).links.values())
+
+    def link(self, wiring, **options):
+        return self.links([wiring], **options)[0]
+
+
+@pytest.fixture
+def bench():
+    with ExitStack() as stack:
+        yield Bench(stack)

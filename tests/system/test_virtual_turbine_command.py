@@ -1,0 +1,29 @@
+import subprocess
+import sys
+
+import psutil
+
+from tests.support.modbus import free_port, wiring
+from tests.support.sites import HAUTE_BORNE, write_site
+
+
+def test_plays_old_data_on_loopback_for_a_rehearsal(edge, sim, tmp_path):
+    port = free_port()
+    turbine = {"id": "R80711", **wiring({"host": "turbine.invalid", "port": port})}
+    site = write_site(tmp_path, turbines=[turbine])
+    command = [sys.executable, "-m", "simulator", "turbine", site, HAUTE_BORNE]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            greeting = process.stdout.readline()
+            sockets = psutil.Process(process.pid).net_connections()
+            probed = edge("probe", site, "--rehearse", "--json").json["turbines"][0]
+            second = sim("turbine", site)
+        finally:
+            process.terminate()
+    assert greeting.startswith(
+        f"R80711: listening on 127.0.0.1:{port}, device 1, with the wind of 201"
+    )
+    assert [tuple(each.laddr) for each in sockets] == [("127.0.0.1", port)]
+    assert all(register["words"] for register in probed["registers"])
+    assert (second.code, "already in use" in second.err) == (2, True)
+    assert process.returncode == 0
