@@ -8,6 +8,7 @@ import numpy as np
 
 from controller.core.night import DAYTIME, NightClock, Position
 from controller.core.rulebook import Cause, Hysteresis, Rulebook, Schedule, is_stop, step
+from controller.core.rules import Rule
 from controller.core.slots import SLOT_S
 
 
@@ -91,8 +92,13 @@ def _exemptions(schedule: Schedule, weather: Weather) -> list[str]:
 
 @lru_cache(maxsize=4)
 def _locate(clock: NightClock, slot_s: int) -> Position:
-    """All turbines of a site ask for the same slot."""
     return clock.locate(np.array([slot_s]))
+
+
+@lru_cache(maxsize=16)
+def _schedule(clock: NightClock, rules: tuple[Rule, ...], slot_s: int) -> Schedule:
+    """Cached, since a site's turbines all ask for the same slot, mostly with the same rules."""
+    return Rulebook(clock, rules).schedule(_locate(clock, slot_s))
 
 
 def decide(
@@ -104,8 +110,8 @@ def decide(
 ) -> Decision:
     """Decide the slot that starts at `slot_s` on the weather of the slot before it."""
     clock = rulebook.clock
-    position = _locate(clock, slot_s)
-    schedule = rulebook.at_level(guard_level).schedule(position)
+    schedule = _schedule(clock, rulebook.at_level(guard_level).rules, slot_s)
+    position = schedule.position
     limits = schedule.limits(weather.temperature_c, weather.rain_mm_h)
     day_start_s = clock.day_start_s(clock.day_of(slot_s))
     if stopped_since_s is None or not day_start_s <= stopped_since_s <= slot_s:

@@ -5,8 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from controller.core.guard import Guard
-from controller.core.rulebook import Rulebook, is_stop, step_days
+from controller.core.rulebook import Limits, Rulebook, is_stop, step_days
 from controller.core.slots import SLOTS_PER_DAY, Bools, Floats, Ints
 from simulator.replay.year import Year
 
@@ -27,6 +26,8 @@ class Decisions:
 
 def _at_one_level(year: Year, rulebook: Rulebook, lag_slots: int) -> Decisions:
     limits = year.limits(rulebook, lag_slots)
+    # The controller runs while the series does; no stop from before it may linger.
+    limits = Limits(limits.protected & year.recorded, limits.cut_in_mps)
     wind_mps = year.signal("wind_speed_mps", lag_slots).reshape(-1, SLOTS_PER_DAY)
     causes = step_days(limits.by_day(), wind_mps, rulebook.hysteresis)
     return Decisions(causes.ravel(), limits.cut_in_mps)
@@ -47,7 +48,7 @@ def decide_year(year: Year, rulebook: Rulebook, lag_slots: int, day_levels: Ints
 def guard_levels(year: Year, rulebook: Rulebook) -> Ints:
     """The level that the daemon's guard would choose on each day; all 0 without a guard."""
     levels = np.zeros(len(year.days), dtype=np.int64)
-    guard: Guard | None = rulebook.guard
+    guard = rulebook.guard
     if guard is None:
         return levels
     charges, blind = guard.charges(year.position, year.wind_speed_mps)

@@ -75,7 +75,7 @@ def judge(replay: YearReplay, annual_yield_mwh: float | None = None) -> Verdict 
         return None
     risk = np.nan_to_num(replay.risk) / coverage
     fatalities = float(risk[~replay.real.stop].sum())
-    in_season, stop = year.in_season(budget.season), replay.real.stop & year.recorded
+    in_season, stop = year.in_season(budget.season), replay.real.stop
     lost_mwh = energy_mwh(power_kw, stop & in_season)
     yield_mwh = annual_yield_mwh or _measured_yield_mwh(power_kw)
     return Verdict(

@@ -56,7 +56,7 @@ class Year:
         """Of each slot's day."""
         return np.repeat(month_of(self.days), SLOTS_PER_DAY)
 
-    @property
+    @cached_property
     def recorded(self) -> Bools:
         """The slots between the series' first and last."""
         slots_s = self.position.slots_s
