@@ -11,7 +11,14 @@ from functools import cache
 from typing import Annotated, Any
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, StringConstraints
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    StringConstraints,
+    WithJsonSchema,
+)
 
 from controller.core.window import Anchor
 
@@ -65,6 +72,7 @@ Name = Annotated[
     str,
     StringConstraints(strip_whitespace=True, min_length=1, max_length=120),
     AfterValidator(_name),
+    WithJsonSchema({"type": ["string", "integer"]}),  # an editor takes `id: 7` for a number
 ]
 FileName = Annotated[str, StringConstraints(min_length=1, max_length=1000), AfterValidator(_name)]
 ANY_CASE = BeforeValidator(_word)

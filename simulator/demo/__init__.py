@@ -1,1 +1,1 @@
-"""Internal."""
+"""Internal: the demo's real night in fast time, and its packaged data."""
