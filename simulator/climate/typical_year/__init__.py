@@ -1,0 +1,1 @@
+"""Internal: a year of twelve real months, after Mengelkamp & Geyer (anemos)."""
