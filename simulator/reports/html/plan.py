@@ -35,11 +35,12 @@ def _trade_off_chart(plan: TurbinePlan, say: Language) -> str | None:
     for method, (mean_fatalities, mean_mwh) in means.items():
         marker, colour = _MARKERS[method]
         label = say(f"method.{method}")
-        axes.plot(mean_mwh, mean_fatalities, marker, color=colour, ms=7, label=label, clip_on=False)
+        size, fill = (10, "none") if method == "guarded" else (7, colour)  # it often hides another
+        axes.plot(mean_mwh, mean_fatalities, marker, color=colour, ms=size, mfc=fill, label=label)
     # Far from the budget the curve runs on for ever, and would squeeze the methods into a dot.
     most_fatalities, most_mwh = (max(values) for values in zip(*means.values(), strict=True))
     axes.set(
-        xlim=(0, 2 * most_mwh or max(lost_mwh) or 1), ylim=(0, 2 * max(most_fatalities, limit))
+        xlim=(0, 1.5 * most_mwh or max(lost_mwh) or 1), ylim=(0, 2 * max(most_fatalities, limit))
     )
     axes.set(xlabel=say("column.lost_mwh"), ylabel=say("column.fatalities"))
     axes.legend(loc="upper right", edgecolor="none", fontsize=8, ncols=2)

@@ -18,6 +18,12 @@ class RuleText:
     sentences: list[str]
     table: list[tuple[str, list[float | None]]]
 
+    @property
+    def digits(self) -> int:
+        """As few as show every cut-in as it is."""
+        cells = [cell for _, row in self.table for cell in row if cell]
+        return next((d for d in (1, 2) if all(round(c, d) == round(c, 3) for c in cells)), 3)
+
 
 @dataclass(frozen=True)
 class RuleGroup:

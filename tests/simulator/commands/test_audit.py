@@ -1,0 +1,109 @@
+import csv
+from dataclasses import replace
+
+import pytest
+
+from simulator.readers import write_series
+from tests.support.operation import blanket_site, commanded, excerpt, faulty, operated
+from tests.support.sites import TURBINE
+
+JUNE = ("2014-06-01T12:00Z", "2014-07-01T12:00Z")
+
+
+@pytest.fixture(scope="module")
+def planted(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("planted")
+    write_series(folder / "scada.csv", faulty()[0])
+    return blanket_site(folder).path, folder / "scada.csv"
+
+
+def june(folder, series=None, **sections):
+    write_series(folder / "june.csv", excerpt(series or operated(commanded()), *JUNE))
+    return blanket_site(folder, **sections).path, folder / "june.csv"
+
+
+def test_json_has_the_promised_fields(sim, planted):
+    outcome = sim("audit", *planted, "--json")
+    (turbine,) = outcome.json["turbines"]
+    promised = {"id": "R80711", "compliant": False, "missed_slots": 20, "early_slots": 0}
+    promised |= {"unjustified_slots": 18, "no_data_slots": 60}
+    assert outcome.code == 1
+    assert promised.items() <= turbine.items()
+    assert turbine["late_slots"] == turbine["seasons"][0]["late_slots"] > 300
+    (gap,) = [episode for episode in turbine["episodes"] if episode["class"] == "no_data"]
+    assert (gap["start"], gap["end"]) == ("2014-06-10T20:00:00+02:00", "2014-06-11T06:00:00+02:00")
+
+
+def test_tolerances_are_settings_and_are_printed(sim, planted):
+    tolerant = sim("audit", *planted, "--max-missed", "20", "--min-coverage", "99.5%")
+    assert tolerant.code == 0
+    assert "at most 20 missed slots a season, and data for at least 99.5%" in tolerant.out
+    assert "Missed stops:" in tolerant.out
+    assert sim("audit", *planted, "--max-missed", "20", "--min-coverage", "99.6").code == 1
+
+
+def test_it_needs_no_model(sim, tmp_path):
+    arguments = june(tmp_path, model=None, turbines=[{"id": "R80711"}])
+    outcome = sim("audit", *arguments, "--json")
+    (season,) = outcome.json["turbines"][0]["seasons"]
+    assert (outcome.code, season["fatalities"], season["fatalities_observed"]) == (0, None, None)
+
+
+def test_part_of_a_season_is_said_to_be_that(sim, tmp_path):
+    arguments = june(tmp_path)
+    assert "does not span the whole protected period" in sim("audit", *arguments).out
+    whole = sim("audit", *arguments, "--from", "2014-01-01", "--to", "2015-01-01")
+    assert whole.code == 1
+    assert "does not span" not in whole.out
+
+
+def test_power_is_called_weaker_evidence(sim, tmp_path):
+    outcome = sim("audit", *june(tmp_path, replace(operated(commanded()), rotor_speed_rpm=None)))
+    assert outcome.code == 0
+    assert "weaker evidence" in outcome.out
+
+
+def test_a_clock_error_is_named(sim, tmp_path):
+    arguments = june(tmp_path, operated(commanded(1)))
+    assert "1 h too late" in sim("audit", *arguments).out
+    shift = sim("audit", *arguments, "--json").json["turbines"][0]["seasons"][0]["clock_shift"]
+    assert (shift["shift_h"], shift["first_night"][:7]) == (1, "2014-06")
+
+
+def test_a_formula_stays_text_in_the_episodes(sim, tmp_path):
+    series = replace(faulty()[0], turbine="=1+1")
+    arguments = june(tmp_path, series, turbines=[TURBINE | {"id": "=1+1"}])
+    outcome = sim("audit", *arguments, "--episodes", tmp_path / "episodes.csv", "--json")
+    rows = list(csv.DictReader((tmp_path / "episodes.csv").read_text().splitlines()))
+    assert {row["turbine"] for row in rows} == {"'=1+1"}
+    for kind in ("missed", "late", "no_data"):
+        listed = sum(int(row["slots"]) for row in rows if row["class"] == kind)
+        assert listed == outcome.json["turbines"][0][f"{kind}_slots"]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--journal"], "either DATA files or --journal"),
+        (["--min-coverage", "0.9"], "write percent"),
+        (["--max-missed", "-1"], "no count"),
+        (["--run-down", "nan"], "no number"),
+        (["--standstill-rpm", "50"], "from 0 to 10"),
+        (["--from", "2014-07-01", "--to", "2014-06-01"], "later than --from"),
+        (["--from", "July"], "not a time"),
+    ],
+)
+def test_bad_options_are_refused(sim, planted, options, message):
+    outcome = sim("audit", *planted, *options)
+    assert (outcome.code, outcome.out) == (2, "")
+    assert message in outcome.err
+
+
+def test_inputs_are_not_overwritten(sim, planted):
+    assert "is also an input" in sim("audit", *planted, "--episodes", planted[1]).err
+
+
+def test_a_missing_journal_is_named(sim, tmp_path):
+    site = blanket_site(tmp_path, daemon={"state_dir": "state"}).path
+    assert sim("audit", site).code == 2
+    assert "no journal here" in sim("audit", site, "--journal").err
