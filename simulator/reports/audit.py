@@ -14,10 +14,10 @@ from controller.settings import Site
 from simulator.replay.audit.classes import SlotClass
 from simulator.replay.audit.clock import ClockShift
 from simulator.replay.audit.episodes import FAULTS, NOT_CORRECT, Episode
-from simulator.replay.audit.season import SeasonAudit
+from simulator.replay.audit.season import SeasonAudit, Totals
 from simulator.replay.audit.site import SiteAudit
 from simulator.replay.audit.turbine import TurbineAudit
-from simulator.reports.language import Language
+from simulator.reports.language import UNKNOWN, Language
 from simulator.reports.replay import figure
 
 _COUNTS = ("missed", "late", "early", "unjustified", "no_data")
@@ -55,7 +55,7 @@ def findings(audit: SiteAudit, say: Language) -> Iterator[str]:
         if names:
             more = ", ..." if names[_MOST_NAMED:] else ""
             yield say(f"audit.{key}", which=", ".join(names[:_MOST_NAMED]) + more)
-    if not shifts and audit.named(lambda season: season.totals.missed_slots):
+    if not shifts and audit.named(lambda season: season.clock_tested):
         yield say("audit.no_shift")
 
 
@@ -65,13 +65,22 @@ def standstill(audit: SiteAudit, say: Language) -> str:
     return "; ".join(say(f"audit_settings.{kind}", rpm=rpm, kw=kw) for kind in kinds)
 
 
+def fatalities_cell(totals: Totals, say: Language) -> str:
+    if totals.fatalities is None and totals.fatalities_observed is not None:
+        return f"({say.number(totals.fatalities_observed, 3)})"
+    return say.number(totals.fatalities, 3)
+
+
 def _season_row(turbine_id: str, season: SeasonAudit, say: Language) -> list[str]:
     totals = season.totals
     return [
         *(turbine_id, str(season.year), _VERDICTS[season.compliant]),
         *(str(totals.protected_slots), say.percent(totals.coverage).replace("\xa0", "")),
         *(str(getattr(totals, f"{name}_slots")) for name in _COUNTS),
-        *(figure(totals.unjustified_energy_mwh, 2), figure(totals.fatalities, 3)),
+        *(
+            figure(totals.unjustified_energy_mwh, 2),
+            fatalities_cell(totals, say).replace(UNKNOWN, "-"),
+        ),
     ]
 
 
@@ -110,8 +119,12 @@ def audit_text(site: Site, audit: SiteAudit) -> str:
         text_table(header, rows, "<<<"),
         "",
         say("audit.columns"),
-        *findings(audit, say),
     ]
+    if audit.named(
+        lambda s: s.totals.fatalities is None and s.totals.fatalities_observed is not None
+    ):
+        lines.append("Fatalities in brackets are those of the known slots, not of a whole season.")
+    lines += findings(audit, say)
     lines += [line for kind in FAULTS for line in _episode_lines(audit, kind, site.zone, say)]
     return "\n".join(lines)
 

@@ -14,7 +14,7 @@ from controller.settings import load_site
 from simulator.replay.audit.criteria import Criteria, Period
 from simulator.replay.audit.turbine import audit_turbine
 from simulator.series import Series
-from tests.support.recordings import haute_borne
+from tests.support.haute_borne import whole
 from tests.support.sites import PLACE, seconds, write_site
 
 CUT_IN_MPS = 6.0
@@ -37,7 +37,7 @@ def excerpt(series, first, end):
 @cache
 def season():
     """Its few gaps are closed, so that any slot without data is a planted one."""
-    series = excerpt(haute_borne(), "2014-03-01T00:00Z", "2014-12-01T00:00Z")
+    series = excerpt(whole(), "2014-03-01T00:00Z", "2014-12-01T00:00Z")
     known = ~np.isnan(series.wind_speed_mps)
     wind_mps = np.interp(series.slots_s, series.slots_s[known], series.wind_speed_mps[known])
     return replace(series, wind_speed_mps=wind_mps.round(2))

@@ -12,7 +12,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from controller.core.slots import SLOT_S, SLOTS_PER_DAY, Bools, Ints
-from simulator.replay.audit.classes import Calls
+from simulator.replay.audit.classes import Calls, SlotClass
 from simulator.replay.audit.slots import YearSlots
 
 Against: TypeAlias = Literal["sun", "wind"]
@@ -55,12 +55,15 @@ def _trials(slots: YearSlots) -> Iterator[tuple[int, Against, Calls]]:
         yield shift_h, "wind", slots.calls
 
 
+def can_test_clock(slots: YearSlots) -> bool:
+    """Whether enough nights have missed slots for a shift to explain."""
+    return bool(np.count_nonzero(_by_day(slots.where(SlotClass.MISSED))) >= _LEAST_NIGHTS)
+
+
 def find_clock_shift(slots: YearSlots) -> ClockShift | None:
     """The shift that explains the most missed slots, if any explains them convincingly."""
     motion, audited = slots.motion, slots.audited
-    missed = _by_day(slots.calls.missed(motion) & audited)
-    if np.count_nonzero(missed) < _LEAST_NIGHTS:
-        return None
+    missed = _by_day(slots.where(SlotClass.MISSED))
     found = []
     for shift_h, against, tried in _trials(slots):
         moved = motion.earlier_by(3600 * shift_h // SLOT_S)

@@ -6,7 +6,7 @@ import numpy as np
 
 from controller.core.slots import SLOT_S
 from simulator.replay.audit.classes import SlotClass
-from simulator.replay.audit.clock import ClockShift, find_clock_shift
+from simulator.replay.audit.clock import ClockShift, can_test_clock, find_clock_shift
 from simulator.replay.audit.episodes import Episode, episodes_of
 from simulator.replay.audit.motion import Evidence
 from simulator.replay.audit.slots import YearSlots
@@ -47,6 +47,7 @@ class SeasonAudit:
     unaudited_slots: int
     evidence: Evidence
     totals: Totals
+    clock_tested: bool
     clock_shift: ClockShift | None
     episodes: list[Episode]
     profile: Profile
@@ -93,6 +94,7 @@ def audit_season(slots: YearSlots) -> SeasonAudit:
     totals, criteria = _totals(slots), slots.criteria
     covered = round(totals.coverage - criteria.min_coverage, 9) >= 0
     audited_s = slots.year.position.slots_s[slots.audited]
+    clock_tested = can_test_clock(slots)
     return SeasonAudit(
         year=slots.year.number,
         compliant=covered and totals.missed_slots <= criteria.max_missed_slots,
@@ -101,7 +103,8 @@ def audit_season(slots: YearSlots) -> SeasonAudit:
         unaudited_slots=int(slots.limits.protected.sum()) - totals.protected_slots,
         evidence=slots.motion.evidence,
         totals=totals,
-        clock_shift=find_clock_shift(slots),
+        clock_tested=clock_tested,
+        clock_shift=find_clock_shift(slots) if clock_tested else None,
         episodes=episodes_of(slots),
         profile=_profile(slots),
     )

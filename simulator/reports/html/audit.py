@@ -5,7 +5,7 @@ from simulator.replay.audit.classes import SlotClass
 from simulator.replay.audit.episodes import FAULTS
 from simulator.replay.audit.season import SeasonAudit
 from simulator.replay.audit.site import SiteAudit
-from simulator.reports.audit import findings, standstill
+from simulator.reports.audit import fatalities_cell, findings, standstill
 from simulator.reports.html.colours import CLASSES
 from simulator.reports.html.page import draw, render, worst_seasons
 from simulator.reports.language import Language
@@ -32,6 +32,7 @@ def audit_report(site: Site, dataset: Dataset, audit: SiteAudit, language: str =
         audit=audit,
         verdicts=verdicts + [None for turbine in audit.turbines if not turbine.seasons],
         findings=list(findings(audit, say)),
+        fatalities_cell=fatalities_cell,
         standstill=standstill(audit, say),
         drawn=[
             (name, s, draw(s.profile, CLASSES, say)) for name, s in audit.seasons if s in chosen

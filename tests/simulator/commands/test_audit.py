@@ -5,7 +5,7 @@ import pytest
 
 from simulator.readers import write_series
 from tests.support.operation import blanket_site, commanded, excerpt, faulty, operated
-from tests.support.sites import TURBINE
+from tests.support.sites import TURBINE, seconds
 
 JUNE = ("2014-06-01T12:00Z", "2014-07-01T12:00Z")
 
@@ -55,6 +55,19 @@ def test_part_of_a_season_is_said_to_be_that(sim, tmp_path):
     whole = sim("audit", *arguments, "--from", "2014-01-01", "--to", "2015-01-01")
     assert whole.code == 1
     assert "does not span" not in whole.out
+
+
+def test_a_part_gets_plain_fatalities_and_no_word_on_an_untested_clock(sim, tmp_path, planted):
+    series = faulty()[0]
+    night = (seconds("2014-06-05T20:00Z") - series.start_s) // 600
+    series.rotor_speed_rpm[night : night + 40] = 10
+    arguments = june(tmp_path, series)
+    (season,) = sim("audit", *arguments, "--json").json["turbines"][0]["seasons"]
+    text = sim("audit", *arguments).out
+    assert season["missed_slots"] > 0
+    assert f"({season['fatalities_observed']:.3f})" in text
+    assert "clock" not in text
+    assert "No clock error was found" in sim("audit", *planted).out
 
 
 def test_power_is_called_weaker_evidence(sim, tmp_path):

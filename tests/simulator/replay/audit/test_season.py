@@ -14,6 +14,7 @@ from controller.settings import load_site
 from simulator.replay import replay_turbine
 from simulator.replay.audit.classes import SlotClass
 from simulator.replay.audit.criteria import Period
+from tests.support.haute_borne import whole
 from tests.support.operation import (
     audit,
     before,
@@ -26,7 +27,6 @@ from tests.support.operation import (
     protected,
     season,
 )
-from tests.support.recordings import haute_borne
 from tests.support.sites import TURBINE, seconds, write_site
 
 
@@ -163,7 +163,7 @@ def test_a_clock_that_was_wrong_for_a_month_is_dated(site):
 
 
 def test_a_turbine_that_was_never_curtailed_fits_no_clock(table_site):
-    result = audit(table_site, haute_borne())
+    result = audit(table_site, whole())
     found = [(s.year, s.compliant, s.evidence, s.clock_shift) for s in result.seasons]
     assert found == [(2014, False, "power", None), (2015, False, "power", None)]
 
