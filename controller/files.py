@@ -18,6 +18,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# Another script's word, or UTF-8's form of a Latin letter beside a stray byte.
+_NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 
 
@@ -56,6 +58,19 @@ def decode_text(content: bytes, place: object) -> str:
         if "\0" not in text:
             return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     raise InputError(f"{place}: not a text file, or a damaged one; save it again as UTF-8 text")
+
+
+def encoding_doubt(content: bytes, place: object) -> str | None:
+    """Why the names in what `decode_text` gives may be garbled, if there is a sign of it."""
+    if len(_encodings(content)) == 1:
+        return None
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError as error:
+        if _NOT_WESTERN.search(content):
+            line = content.count(b"\n", 0, error.start) + 1
+            return f"{place}:{line}: neither UTF-8 nor Western text; save the file again as UTF-8"
+    return None
 
 
 def sha256_of(path: Path) -> str:

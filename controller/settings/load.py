@@ -74,7 +74,7 @@ class _Loader:
 
     def _check_table(self, place: Place, rule: dict[str, Any]) -> None:
         name = rule.get("table")
-        if not isinstance(name, str) or not name or not name.isprintable():
+        if not isinstance(name, str) or not name or "\0" in name:
             return
         if name not in self._tables:
             self._tables[name] = self._read(place, name, read_table)

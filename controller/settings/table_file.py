@@ -20,6 +20,7 @@ _MONTH = re.compile(r"month|monat|mois")
 _INTERVAL = re.compile(r"interval|night|nacht|nuit")
 _CUT_IN = re.compile(r"cut.?in|anlauf|wind|speed|m/s|mps")
 _OTHER_UNIT = re.compile(r"km/?h|mph|knot")
+_UNIT = re.compile(r"[(\[]?(-|m/s)?[)\]]?")
 _TOTAL = re.compile(r"total|sum|summe|gesamt")
 
 
@@ -111,8 +112,9 @@ def _entries(rows: list[_Row], path: Path) -> list[_Entry] | None:
     for index, row in enumerate(rows):
         below = [r for r in rows[index + 1 : index + 1000] if r.cells != row.cells]
         below = [r for r in below if not _TOTAL.fullmatch(plain(r.cells[0]))]
+        below = below[1:] if below and all(map(_UNIT.fullmatch, below[0].cells)) else below
         labels = [cell for cell in row.cells[1:] if cell]
-        if (columns := _columns(row.cells)) and any(speed_in(r.cells[-1]) for r in below):
+        if (columns := _columns(row.cells)) and any(speed_in(c) for r in below for c in r.cells):
             body = _body(below, row.cells, path)
             return [
                 _Entry(r.line, *(cells[column] for column in columns))

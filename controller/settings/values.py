@@ -5,6 +5,7 @@ key says and not what YAML would guess.
 """
 
 import re
+import unicodedata
 from datetime import date
 from difflib import get_close_matches
 from functools import cache
@@ -61,7 +62,7 @@ def _word(value: Any) -> Any:
 
 
 def _name(text: str) -> str:
-    if not text.isprintable():
+    if any(unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") for c in text):
         raise ValueError("has a line break or a control character; use plain text")
     return text
 

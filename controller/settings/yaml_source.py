@@ -10,7 +10,7 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
 
 from controller.errors import InputError
-from controller.files import decode_text, read_bytes
+from controller.files import decode_text, encoding_doubt, read_bytes
 
 MAX_BYTES = 2**20
 MAX_DEPTH = 20
@@ -27,7 +27,6 @@ class Source:
     """A file's data, and the problems found in it so far."""
 
     path: Path
-    text: str
     data: Any = None
     lines: dict[Place, int] = field(default_factory=dict)
     _problems: list[tuple[int, str]] = field(default_factory=list)
@@ -126,8 +125,11 @@ def _without_stray_spaces(text: str) -> str:
 
 
 def read_yaml(path: Path) -> Source:
-    text = _without_stray_spaces(decode_text(read_bytes(path, MAX_BYTES), path))
-    source = Source(path, text)
+    content = read_bytes(path, MAX_BYTES)
+    text = _without_stray_spaces(decode_text(content, path))
+    if doubt := encoding_doubt(content, path):
+        raise InputError(doubt)
+    source = Source(path)
     stream = iter(YAML(typ="base", pure=True).parse(text))
     try:
         for event in stream:

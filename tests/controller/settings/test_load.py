@@ -132,6 +132,8 @@ BOMB = "a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n},' * 9}]\n" for 
         ("site: !!python/name:os.getcwd ''", "has no meaning here"),
         ("site: &a [*a]", "*a is unknown"),
         ("site: " + "[" * 900, "nested deeper than the limit"),
+        (SITE.replace("Höhe", "Ветер").encode("cp1251"), "site.yaml:1: neither UTF-8 nor Western"),
+        (SITE.encode() + b"# \xe9", "site.yaml:9: neither UTF-8"),
         (BOMB, "more than the limit"),
         ("#" * 2**21, "larger than the limit"),
     ],

@@ -36,6 +36,7 @@ FORMS = {
     "German matrix with a title": "Anlaufwind für WEA 1;;\n\n" + lines(BY_INTERVAL, ";"),
     "no header": CLEAN.partition("\n")[2],
     "other order": lines([line.split(",")[::-1] for line in CLEAN.split()], "|"),
+    "notes and units": CLEAN.replace("\n", ",ok\n").replace("ok\n", "note\n-,-,m/s\n", 1),
     "Excel hint": "sep=,\r\n" + CLEAN.replace("\n", ",,\r\n"),
 }
 
