@@ -14,6 +14,11 @@ from controller.settings import load_site
 from simulator.commands.data_options import add_data_arguments, read_site_data
 from simulator.commands.energy_options import add_energy_argument
 from simulator.commands.recording_options import add_recording_arguments, read_surveys
+from simulator.commands.reference_options import (
+    add_reference_arguments,
+    read_synthetic,
+    share_argument,
+)
 from simulator.commands.report_options import add_report_arguments
 from simulator.planning.folder import SITE_FILE, file_name, plan_files, write_folder
 from simulator.planning.site import PlanInputs, PlanOptions, check_options, plan_site
@@ -23,14 +28,6 @@ from simulator.reports.plan import plan_json, plan_text
 EXAMPLE = "batcurtail-sim plan site.yaml scada.csv --out plan --replace permit --guard"
 
 _NOT_RECORDED = ("out", "force", "json", "report", "language")  # they leave the plan as it is
-
-
-def _share(text: str) -> float:
-    """0.95, 95% or 19/20."""
-    top, _, bottom = text.replace("%", "/100").partition("/")
-    if (share := positive_float(top) / positive_float(bottom or "1")) > 1:
-        raise argparse.ArgumentTypeError(f"{text} is no share; write it like 0.95 or 19/20")
-    return share
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--confidence",
         metavar="SHARE",
-        type=_share,
+        type=share_argument,
         help="with --reference: the share of its years that must keep the budget (default: 19/20)",
     )
     add_energy_argument(parser)
@@ -60,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_json_argument(parser)
     add_data_arguments(parser)
     add_recording_arguments(parser)
-    parser.set_defaults(reference=None)
+    add_reference_arguments(parser, required=False)
 
 
 def _recorded(value: object) -> object:
@@ -88,13 +85,21 @@ def run(args: argparse.Namespace) -> int:
         refuse_existing(filter(None, [args.out / SITE_FILE, args.report]))
     dataset = read_site_data(args.data, args, site)
     surveys = read_surveys(args, site, dataset)
-    plan = plan_site(site, PlanInputs(dataset.series, surveys), options)
+    plan = plan_site(
+        site, PlanInputs(dataset.series, surveys, read_synthetic(args, site, dataset)), options
+    )
     for warning in plan.warnings:
         warn(warning)
 
     recordings = [path for survey in surveys.values() for path in survey.paths]
     curves = [site.resolve(name) for t in site.turbines if (name := t.settings.power_curve)]
-    used = [*site.files, *args.data, *recordings, *filter(Path.is_file, curves)]
+    used = [
+        *site.files,
+        *args.data,
+        *recordings,
+        *(args.reference or ()),
+        *filter(Path.is_file, curves),
+    ]
     inputs = list(dict.fromkeys(used))
     tables = {turbine.id: file_name(turbine.id) for turbine in plan.turbines}
     given = {name: _recorded(v) for name, v in vars(args).items() if name not in _NOT_RECORDED}

@@ -8,6 +8,7 @@ from controller.core.risk import Budget
 from controller.core.rules import Conditions
 from controller.errors import InputError
 from controller.settings import Site, Turbine
+from simulator.climate.long_term.synthetic import Synthetic
 from simulator.planning.recordings import Survey
 from simulator.planning.trial import Sample, Trial
 from simulator.planning.turbine import Method, Seasons, TurbinePlan, plan_turbine
@@ -30,11 +31,11 @@ class PlanOptions:
 
 @dataclass(frozen=True)
 class PlanInputs:
-    """`references` gives turbines a long synthetic series, and the power curve for it."""
+    """The mappings are by turbine id, and may lack any."""
 
     series: Sequence[Series]
     surveys: Mapping[str, Survey] = field(default_factory=dict)
-    references: Mapping[str, tuple[Series, PowerCurve | None]] = field(default_factory=dict)
+    references: Mapping[str, Synthetic] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -127,10 +128,10 @@ def _plan(
     samples = _samples(trial, series, configured_curve(site, turbine), options.energy)
     if not _usable(samples):
         raise _too_little(trial, samples)
-    reference = inputs.references.get(turbine.id)
+    long = inputs.references.get(turbine.id)
     seasons = Seasons(
         measured=_usable(samples),
-        reference=_usable(_samples(trial, *reference, "auto")) if reference else (),
+        reference=_usable(_samples(trial, long.series, long.curve, "auto")) if long else (),
         confidence=options.confidence,
         annual_yield_mwh=turbine.settings.annual_yield_mwh,
     )
