@@ -128,6 +128,8 @@ def head_at(rows: Sequence[Row], index: int) -> Head:
     """Split the first rows of a table around the header at `index`."""
     below = rows[index + 1 :]
     first = next((n for n, row in enumerate(below[: _UNIT_ROWS + 1]) if holds_values(row)), 0)
+    while first and not any(below[first - 1]):  # may be the start of a row of several lines
+        first -= 1
     return Head(
         tuple(rows[:index]), as_header(rows[index]), tuple(below[:first]), tuple(below[first:])
     )

@@ -52,7 +52,7 @@ def _from_column(column: Column, cells: Cells, options: ReadOptions) -> Names:
     distinct, codes = distinct_cells(runs["value"])
     if raw.dtype.is_float():
         distinct = distinct.str.strip_suffix(".0")
-    spelt = [from_csv_text(name) for name in distinct]
+    spelt = [from_csv_text(" ".join(name.split())) for name in distinct]
     names = list(dict.fromkeys(spelt[code] for code in _in_order(codes)))
     number = {name: code for code, name in enumerate(names)}
     codes = np.array([number[name] for name in spelt], dtype=np.uint32)[codes]

@@ -72,7 +72,8 @@ def read_numbers(
         values[marked] = np.nan
         return Numbers(values, marked, np.zeros(len(raw), dtype=np.bool_))
     distinct, codes = distinct_cells(raw)
-    text = distinct.str.replace_all("[−–—]", "-")
+    text = distinct.str.normalize("NFKC").str.replace_all("[−–—]", "-")
+    text = text.str.replace(r"^\(([\d., ]+)\)$|^([\d., ]+)-$", "-$1$2")  # as accountants write it
     text = text.zip_with(~text.str.contains(_BLANK_GROUPS), text.str.replace_all(r"[\s'’]", ""))
     point, comma = (_parse(text, mark) for mark in ".,")
     shown = _winner({".": _only(point, comma), ",": _only(comma, point)})

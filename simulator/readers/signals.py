@@ -55,7 +55,7 @@ def sources_of(
             values.lost["row's minimum wind is above its maximum"] = errors & ~np.isnan(
                 values.values
             )
-            values.values[errors] = np.nan
+            values = replace(values, values=np.where(errors, np.nan, values.values))
         sources.append(Source(channel, values))
     return sources
 

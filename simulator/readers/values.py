@@ -91,7 +91,8 @@ def clean_values(
     marked = _lone_markers(raw, ~outside, _POSSIBLE_MARKERS.get(meaning, ()))
     marked[outside] = np.isclose(raw[outside, None], _MARKERS, rtol=1e-6).any(axis=1)
     impossible = outside & ~marked
-    values = np.where(outside | marked, np.nan, values)
+    if outside.any() or marked.any():
+        values = np.where(outside | marked, np.nan, values)
     # One value again and again is a marker of its own, such as -273; a wrong unit has many.
     varied = len(np.unique(raw[impossible])) > 3
     for rows, fault in ((numbers.unreadable, "no number"), (impossible & varied, "impossible")):

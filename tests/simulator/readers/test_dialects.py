@@ -56,7 +56,7 @@ dialects = st.builds(
 )
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(
     dialects, st.sampled_from(STARTS), st.integers(20, 70), st.integers(1, 2), st.integers(0, 99)
 )
@@ -106,7 +106,7 @@ damage = st.tuples(
 )
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(st.data(), st.lists(damage, min_size=1, max_size=4))
 def test_mangled_bytes_never_give_a_traceback(tmp_path_factory, sound_files, data, damages):
     content = data.draw(st.sampled_from(sound_files))

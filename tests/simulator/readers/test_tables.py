@@ -85,9 +85,11 @@ def test_a_stray_cell_far_out_in_a_sheet_is_refused(tmp_path):
     with xlsxwriter.Workbook(path := tmp_path / "vast.xlsx") as book:
         sheet = book.add_worksheet()
         sheet.write("A1", "time")
-        sheet.write("XFD20000", "x")
-    with pytest.raises(InputError, match="XFD20000"):
+        sheet.write("XFD1000000", "x")
+    with pytest.raises(InputError, match="stray cells"):
         read_series(path)
+    rows = [["time", "wind"], [datetime(2024, 6, 1), 5]]
+    assert wind(write_xlsx(path, {"S": rows})) == [5]  # the decoder that died is replaced
 
 
 def test_each_bad_file_gets_its_own_message(tmp_path):
@@ -170,6 +172,8 @@ def test_parquet_keeps_its_zone_and_takes_no_generator_for_the_rotor(tmp_path):
             "2024-06-01 00:10;6.2",
         ],
         ["time,wind,wind", ",Max,Avg", "2024-06-01 00:00,9,5.1", "2024-06-01 00:10,9,6.2"],
+        ["time,wind,note", '2024-06-01 00:00,5.1,"two', 'lines"', "2024-06-01 00:10,6.2,"],
+        ["time,wea,wind", "2024-06-01 00:00,A 1,5.1", "2024-06-01 00:10,A\u00a01,６.２"],
         [",wind", "2024-06-01 00:00,5.1", "2024-06-01 00:10,6.2", "Mean,5.65"],
     ],
 )
@@ -215,6 +219,7 @@ def test_an_open_quote_is_named_by_its_line(tmp_path):
         (["5.1;1,234", "6.2;987"], [1234, 987]),
         (["5;1.234,5", "6;1.234"], [1234.5, 1234]),
         (["5;1\u202f234,5", "6;−3"], [1234.5, -3]),
+        (["5;(2,5)", "6;3,5-"], [-2.5, -3.5]),
         (["5;1,5E+3", "6;1.2.3"], [1500, np.nan]),
     ],
 )
