@@ -46,10 +46,12 @@ class CommandRegister:
     async def send(self, link: Link, stop: bool, may_release: Callable[[], bool]) -> None:
         """`may_release` is asked at the last moment, since reading can take a long time."""
         self.confirmation = Confirmation.PENDING
-        found = await self._read(link)
+        was_down, found = link.fault is not None, await self._read(link)
         self._expected, foreign_value = None, self._memory.foreign_value
         if stop:
-            found = await link.write_command(stop=True)
+            # Were the link to return just now, the stop would bury another party's value unseen.
+            if not (was_down and link.fault):
+                found = await link.write_command(stop=True)
         elif found.state in ("stop", "release"):
             if not may_release():
                 return

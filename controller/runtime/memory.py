@@ -1,5 +1,6 @@
 """What a turbine carries from one decision to the next, and across a restart."""
 
+import json
 from dataclasses import dataclass, field
 
 from pydantic import TypeAdapter, ValidationError
@@ -34,7 +35,7 @@ class Memory:
             return cls()
 
     def text(self) -> str:
-        return _JSON.dump_json(self).decode()
+        return json.dumps(_JSON.dump_python(self))  # unlike pydantic, json keeps a NaN
 
     def advance(self, guard: Guard, slot_s: int, wind_speed_mps: float) -> Ledger:
         """Charge the slots before `slot_s`, the last of which had this wind."""

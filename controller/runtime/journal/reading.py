@@ -125,7 +125,9 @@ def verify(path: Path, anchor: str | None = None) -> Verdict:
                 last_hash = found if isinstance(found, bytes) else b""
                 anchor = None if anchor == last_hash.hex() else anchor
             head = head_of(database) if database else (0, FIRST_HASH)
-            if head[0] > last:
+            if not head[0] and not last:
+                findings.append("it is empty, although the daemon's first write is a start entry")
+            elif head[0] > last:
                 findings.append(_missing(last + 1, head[0]))
             elif head != (last, last_hash):
                 findings.append(f"entry {last} is not the one that the daemon wrote last")
