@@ -85,6 +85,7 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print_json({"turbines": documents})
     else:
-        print(f"{valid} of {len(names)} turbines read without fault. Nothing was written.")
+        print(f"{valid} of {len(names)} turbines were read without fault. Nothing was written.")
+    if valid and not args.json:
         print("Compare the values with the turbine's own display: a plausible one can be wrong.")
     return GOOD if valid == len(names) else BAD_VERDICT

@@ -6,11 +6,13 @@ next request and hides why a connection failed.
 
 import asyncio
 import errno
+import logging
 import os
 import socket
 import threading
 from concurrent.futures import Future
 from contextlib import suppress
+from itertools import pairwise
 
 import serial
 from pymodbus.framer import FramerRTU, FramerSocket
@@ -20,6 +22,9 @@ from controller.settings.wiring import ModbusSettings
 
 _MAX_BUFFER = 1024
 _lookups: dict[str, Future[list[str]]] = {}
+
+# Faults are reported to the caller; unhandled, pymodbus would also print them into the JSON log.
+logging.getLogger("pymodbus").addHandler(logging.NullHandler())
 
 
 def _look_up(host: str, result: Future[list[str]]) -> None:
@@ -71,18 +76,18 @@ def _cause(error: Exception) -> str:
 
 
 class Channel:
-    """`has_answered` tells whether a reply has come since it was opened."""
+    """It opens with its first request, and is not used again once closed."""
 
     def __init__(self, settings: ModbusSettings) -> None:
-        self.has_answered = False
+        self.has_sent = self.has_answered = False
         self._settings = settings
         self._framer = (FramerRTU if settings.is_rtu else FramerSocket)(CODEC)
         self._loop = asyncio.get_running_loop()
         self._port: socket.socket | serial.Serial | None = None
         self._buffer = b""
-        self._transaction = self._device_id = 0
+        self._transaction = self._device_id = self._function = 0
         self._reply: asyncio.Future[bytes] | None = None
-        self._heard_noise = False
+        self._has_heard = False
 
     @property
     def is_open(self) -> bool:
@@ -109,14 +114,15 @@ class Channel:
         """The reply that carries the request's device id and transaction id."""
         port = self._port or await self._open(timeout_s)
         self._transaction = self._framer.next_transaction_id(self._transaction)
-        self._device_id, self._buffer, self._heard_noise = device_id, b"", False
+        self._device_id, self._function = device_id, request[0]
+        self._buffer, self._has_heard, self.has_sent = b"", False, True
         self._reply = self._loop.create_future()
         try:
             os.write(port.fileno(), self._framer.encode(request, device_id, self._transaction))
             async with asyncio.timeout(timeout_s):
                 return await self._reply
         except TimeoutError:
-            noise = "; only damaged or foreign data came" * bool(self._heard_noise or self._buffer)
+            noise = "; only damaged or foreign data came" * self._has_heard
             raise NoAnswerError(f"no reply within {timeout_s:g} s{noise}") from None
         except OSError as error:
             self._reply = None
@@ -140,21 +146,29 @@ class Channel:
             self.discard()
         else:
             self._buffer = (self._buffer + data)[-_MAX_BUFFER:]
-            self._take_frames(self._reply)
+            self._has_heard = True
+            if message := self._rtu_reply() if self._settings.is_rtu else self._tcp_reply():
+                self.has_answered = True
+                self._reply.set_result(message)
 
-    def _take_frames(self, reply: asyncio.Future[bytes]) -> None:
-        while self._buffer and not reply.done():
+    def _tcp_reply(self) -> bytes | None:
+        while True:
             used, device_id, transaction, message = self._framer.decode(self._buffer)
             if not used:
-                return
+                return None
             self._buffer = self._buffer[used:]
             # Some devices always send transaction id 0. As a failure ends the connection,
             # such a reply cannot be a late one.
             if message and device_id == self._device_id and transaction in (self._transaction, 0):
-                self.has_answered = True
-                reply.set_result(message)
-            else:
-                self._heard_noise = True
+                return message
+
+    def _rtu_reply(self) -> bytes | None:
+        """Noise or another device's late reply may come first, so try each possible start."""
+        for start, (device_id, function) in enumerate(pairwise(self._buffer)):
+            is_start = (device_id, function & 0x7F) == (self._device_id, self._function)
+            if is_start and (message := self._framer.decode(self._buffer[start:])[3]):
+                return message
+        return None
 
     def fail(self, error: NoAnswerError) -> None:
         """End the wait for a reply, if there is one."""

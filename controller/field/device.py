@@ -43,7 +43,7 @@ class Device:
         """Raises `NoAnswerError` or `RefusedError`."""
         try:
             async with asyncio.timeout(self.longest_s), self._lock:
-                was_sound = self._failed_at_s is None
+                was_sound = not self._back_off_s
                 try:
                     return await self._attempt(request)
                 except NoAnswerError as error:
@@ -87,13 +87,12 @@ class Device:
             self._note_answer(started_s)
             raise
         except (NoAnswerError, asyncio.CancelledError) as error:
-            was_sent = channel.is_open or not is_new
             channel.discard()
             if is_new and isinstance(error, NoConnectionError) and self._bus.learn_limit():
                 raise _TurnedAwayError from None
             if isinstance(error, NoAnswerError):
-                self._note_failure(started_s)
-            if to.is_rtu and was_sent:
+                self._note_failure(error, started_s)
+            if to.is_rtu and channel.has_sent:
                 self._owes_reply = True
                 self._stay_quiet()
             raise
@@ -109,7 +108,9 @@ class Device:
         self._back_off_s = 0.0
         self._reply_s = self._bus.last_reply_s = loop_time_s() - started_s
 
-    def _note_failure(self, started_s: float) -> None:
-        self._failed_at_s = loop_time_s()
-        self._not_before_s = started_s + self._back_off_s
+    def _note_failure(self, error: NoAnswerError, started_s: float) -> None:
+        # A lost connection is the gateway's fault, and must not put the device behind dead ones.
+        if not isinstance(error, NoConnectionError):
+            self._failed_at_s = loop_time_s()
         self._back_off_s = min(max(2 * self._back_off_s, _FIRST_BACK_OFF_S), _MAX_BACK_OFF_S)
+        self._not_before_s = started_s + self._back_off_s

@@ -220,12 +220,21 @@ class Peer:
         if self._stopping in dict(poll.poll()):
             raise ConnectionAbortedError
 
+    def _is_full(self):
+        """A line that the client has closed is free, even if its thread has yet to notice."""
+        if self.max_connections is None:
+            return False
+        lines, closed = [fd for line in self.lines[:] if (fd := line.fileno()) >= 0], select.poll()
+        for descriptor in lines:
+            closed.register(descriptor, select.POLLRDHUP)
+        return len(lines) - len(closed.poll(0)) >= self.max_connections
+
     def _accept(self, listener):
         with listener, suppress(OSError):
             while True:
                 self._wait_for(listener)
                 line, _ = listener.accept()
-                if len(self.lines) == self.max_connections:
+                if self._is_full():
                     line.close()
                     continue
                 line.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

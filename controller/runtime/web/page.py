@@ -77,7 +77,8 @@ def _schedule(night: NightStatus | None, now: str) -> Iterable[_Html]:
         yield _tag("p.quiet", "No protected period tonight.")
         return
     first, last = periods[0]["start"], periods[-1]["end"]
-    top_mps = max(_FULL_SCALE_MPS, *(period["cut_in_mps"] for period in periods))
+    highest_mps = max(period["cut_in_mps"] for period in periods)
+    top_mps = max(_FULL_SCALE_MPS, highest_mps)
 
     def elapsed_s(time: str, since: str = first) -> float:
         return (datetime.fromisoformat(time) - datetime.fromisoformat(since)).total_seconds()
@@ -95,7 +96,7 @@ def _schedule(night: NightStatus | None, now: str) -> Iterable[_Html]:
         steps.append(_tag("i.mark", style=f"left:{_percent(elapsed_s(now), length_s)}"))
     sun = {"sunset": night["sunset"], "sunrise": night["sunrise"]}
     events = ", ".join(f"{name} {_clock(time)}" for name, time in sun.items() if time)
-    yield _tag("h3", "Tonight's cut-in")
+    yield _tag("h3", f"Tonight's cut-in, up to {highest_mps:g} m/s")
     yield _tag("div.night", *steps)
     yield _sides(_clock(first), _clock(last))
     yield _tag("details", _tag("summary", f"Schedule ({events})" if events else "Schedule"), *rows)
@@ -111,7 +112,7 @@ def _turbine(turbine: TurbineStatus, now: str) -> _Html:
     parts.append(_tag("p.reason", lead, turbine["reason"]))
     if override := turbine["override"]:
         verb = "Held" if override["kind"] == "hold" else "Suspended"
-        text = f"{verb} by {override['by']}, due to end {_moment(override['until'])}"
+        text = f"{verb} by {override['by']}, expected until {_moment(override['until'])}"
         parts.append(_tag("p.notice", f"{text}: {override['reason']}"))
     parts += [*_wind(turbine), *_schedule(turbine["tonight"], now)]
     if budget := turbine["budget"]:

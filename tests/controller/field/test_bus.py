@@ -7,7 +7,7 @@ import asyncio
 
 import pytest
 
-from tests.support.modbus import late, silent, wiring
+from tests.support.modbus import late, reset, silent, wiring
 
 NEVER_S = 300
 
@@ -51,6 +51,14 @@ def test_a_gateway_that_takes_one_connection_serves_every_unit(bench, dead):
     peer = bench.peer(max_connections=1)
     peer.fault = late(0.015)  # so that requests queue for long enough to try a second connection
     bench.run(cycle_of_the_living(park(bench, peer, 16, dead), dead))
+
+
+def test_a_lost_connection_does_not_put_a_unit_behind_a_dead_one(bench):
+    peer = bench.peer()
+    links = park(bench, peer, 2, dead=[1], max_connections=1)
+    peer.script(reset, reset)
+    assert bench.run(links[1].read("wind_speed")).fault
+    bench.run(cycle_of_the_living(links, dead=[1]))
 
 
 def test_max_connections_is_kept(bench):

@@ -154,6 +154,18 @@ def test_a_reply_may_come_byte_by_byte(bench, kind):
     assert bench.run(bench.link(wiring(peer.modbus())).read("wind_speed")).value == 6.5
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_reply_is_found_behind_another_devices_and_behind_line_noise(bench, kind):
+    def crowded(request):
+        noise = b"" if kind == "tcp" else b"\x00\x01\x04\xff"
+        foreign = request.frame(bytes.fromhex("04 02 0999"), device_id=2)
+        request.send(foreign + noise + request.frame(request.serve()))
+
+    peer = bench.peer(kind)
+    peer.fault = crowded
+    assert bench.run(bench.link(wiring(peer.modbus())).read("wind_speed")).value == 6.5
+
+
 def test_a_wrong_write_echo_is_a_fault(bench):
     peer = bench.peer()
     peer.fault = altered(lambda reply: reply[:-1] + b"\x63")

@@ -1,4 +1,8 @@
+import re
+from pathlib import Path
+
 import pytest
+from ruamel.yaml import YAML
 
 from controller.errors import InputError
 from controller.settings import load_site
@@ -6,6 +10,7 @@ from controller.settings.wiring import Wiring, wiring_warnings
 from tests.support.modbus import wiring
 from tests.support.sites import write_site
 
+MANUAL = Path(__file__).parents[3] / "docs" / "modbus.md"
 HOST = {"host": "192.0.2.10"}
 SERIAL = {"serial_port": "/dev/ttyUSB0"}
 
@@ -110,7 +115,15 @@ def test_warnings():
     assert warned(bare) == ["no heartbeat", "no rotor_speed signal", "timeout_s is 45"]
 
 
-def test_every_key_is_described():
+def test_the_manuals_example_loads(tmp_path):
+    example = re.search(r"```yaml\n(.*?)```", MANUAL.read_text(), re.DOTALL)[1]
+    assert not problems(tmp_path, *YAML(typ="safe").load(example)["turbines"])
+
+
+def test_every_key_is_described_in_the_schema_and_the_manual():
+    manual = MANUAL.read_text()
     schema = Wiring.model_json_schema()
     for section in (schema, *schema["$defs"].values()):
-        assert all("description" in key for key in section["properties"].values())
+        for key, definition in section["properties"].items():
+            assert definition["description"]
+            assert f"`{key}`" in manual
