@@ -5,6 +5,7 @@ Commands that have a site take its local time instead; --timezone settles it for
 """
 
 import argparse
+from dataclasses import replace
 from datetime import UTC
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from controller.command_line import GOOD, add_json_argument, note, print_json, w
 from controller.files import refuse_overwriting
 from simulator.commands.data_options import add_data_arguments, read_data
 from simulator.readers import write_series
+from simulator.readers.reading import lag_warnings
 from simulator.readers.summary import summarise
 from simulator.reports.inspection import inspection_document, inspection_text
 
@@ -34,8 +36,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     refuse_overwriting([args.out], args.data)
     reading = read_data(args.data, args)
+    for warning in (lag := lag_warnings(reading.series)):
+        warn(warning)
+    reading = replace(reading, warnings=reading.warnings + lag)
     if args.out is not None:
-        write_series(args.out, reading.series)
+        notes = dict.fromkeys(text for table in reading.tables for text in table.notes)
+        write_series(args.out, reading.series, note=" ".join(notes))
         note(f"wrote the clean series to {args.out}")
         if any(table.zone_basis == "assumed" for table in reading.tables):
             warn(f"{args.out} states UTC, which was only assumed; if in doubt give --timezone")

@@ -38,6 +38,7 @@ from simulator.reports import terrain as report
 EXAMPLE = "batcurtail-sim wind-map dem.tif --hub-height 100 --out maps"
 
 _SERIES, _POINT_PLOT, _REFIT_PLOT = "rough-series.csv", "point.png", "elevation-curve.png"
+_ROUGH = "a rough estimate from terrain, not measured wind; so is every result that rests on it"
 _HUB_HEIGHTS_M = (10, 300)
 
 
@@ -146,7 +147,7 @@ def run(args: argparse.Namespace) -> int:
     if point:
         plots.plot_point(point, scaled, args.out / _POINT_PLOT)
     if scaled:
-        write_series(args.out / _SERIES, scaled.series)
+        write_series(args.out / _SERIES, scaled.series, note=_ROUGH)
     if args.json:
         print_json(report.map_document(wind_map, point, scaled, args.out / _SERIES))
         return GOOD

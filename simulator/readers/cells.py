@@ -25,7 +25,8 @@ class Cells:
 
     A column is text as written (null where empty), or typed where the file has types.
     `lines` holds each row's line in the file. `decimal` is the mark that the rest of the file
-    uses, if it shows. `warnings` tell of broken rows that were left out: pass them on.
+    uses, if it shows. `warnings` tell of broken rows that were left out, and of an encoding
+    that may have garbled names: pass them on.
     """
 
     place: str

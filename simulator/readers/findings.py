@@ -40,6 +40,7 @@ class TableFindings:
     stamp: str
     stamp_basis: str
     dropped: dict[str, int]
+    notes: tuple[str, ...]
 
 
 @dataclass(frozen=True)

@@ -84,9 +84,11 @@ def unit_of(meaning: str, header: str, below: Sequence[str]) -> str | None:
     for text in (*within, *_BRACKETS.findall(header), *below, *endings):
         if unit := unit_named(meaning, text):
             return unit
+    if meaning == "rain" and re.search(words.AMOUNT, key):
+        return "mm"
     signal = VOCABULARY[meaning]
     if re.fullmatch(signal.coded, key):
-        return (unit_named(meaning, key) if meaning == "rain" else None) or next(iter(signal.units))
+        return "mm" if meaning == "rain" else next(iter(signal.units))
     return None
 
 

@@ -10,6 +10,7 @@ from controller.core.slots import Bools, Ints
 from controller.errors import InputError
 from simulator.readers.cells import Cells, Table
 from simulator.readers.channels import Channel
+from simulator.readers.clean_file import notes_in
 from simulator.readers.conventions import Conventions, conventions_of
 from simulator.readers.duplicates import Origin, Rows
 from simulator.readers.findings import ColumnFindings, Losses, TableFindings, count_losses
@@ -187,4 +188,5 @@ def _findings(
         conventions.stamp,
         conventions.stamp_basis,
         dropped,
+        tuple(notes_in(table.head.titles)),
     )

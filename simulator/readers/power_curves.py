@@ -69,7 +69,7 @@ def _from_pairs(table: Table) -> PowerCurve:
 
 def _column(cells: Cells, column: int, below_1000: bool) -> Floats:
     if cells.warnings:
-        raise InputError(f"{cells.warnings[0].partition(';')[0]}; correct the row")
+        raise InputError(f"{cells.warnings[0].partition(';')[0]}; correct the file")
     numbers = read_numbers(cells, column, below_1000=below_1000)
     if numbers.unreadable.any():
         row = numbers.unreadable.argmax()

@@ -48,6 +48,8 @@ def read_series(
                 found, findings = read_pieces(table, options, remarks, partial(progress, path))
                 pieces += found
                 tables.append(findings)
+                for note in findings.notes:
+                    remarks.warn(table.place, note)
         except InputError as error:
             problems += error.problems
         progress(path, 1.0)
@@ -56,9 +58,21 @@ def read_series(
     series, losses, passed_over = _assemble(pieces, options, remarks)
     if options.turbine is not None and not options.turbine_ids:
         matching_warnings([one.turbine for one in series], passed_over, options)
-    return Reading(
-        series, files, remarks.notices, remarks.warnings, tuple(tables), losses, passed_over
-    )
+    # Without a site no controller is replayed, and the data may well be an hourly reference.
+    warnings = remarks.warnings + (lag_warnings(series) if options.turbine_ids else ())
+    return Reading(series, files, remarks.notices, warnings, tuple(tables), losses, passed_over)
+
+
+def lag_warnings(series: Sequence[Series]) -> tuple[str, ...]:
+    remarks = Remarks()
+    for one in series:
+        if one.step_s > SLOT_S:
+            remarks.warn(
+                one.turbine and f"turbine {one.turbine}",
+                f"wind is given every {one.step_s // 60} minutes and held for the slots between; "
+                "that hides changes from slot to slot, and so understates the controller's lag",
+            )
+    return remarks.warnings
 
 
 def data_tables(path: Path, options: ReadOptions, remarks: Remarks) -> Iterator[Table]:
@@ -131,12 +145,6 @@ def _placed(pieces: Sequence[Piece]) -> list[Placed]:
 
 
 def _warn_of(series: Series, place: str, losses: Losses, remarks: Remarks) -> None:
-    if series.step_s > SLOT_S:
-        remarks.warn(
-            place,
-            f"wind is given every {series.step_s // 60} minutes and held for the slots between; "
-            "that hides changes from slot to slot, and so understates the controller's lag",
-        )
     by_cause: dict[str, list[str]] = {}
     for (signal, cause), count in losses.items():
         if cause not in (EMPTY, MERGED):

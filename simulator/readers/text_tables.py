@@ -13,7 +13,7 @@ import numpy as np
 import polars as pl
 
 from controller.errors import InputError
-from controller.files import decode_text
+from controller.files import decode_text, encoding_doubt
 from simulator.readers.cells import HEAD_ROWS, Cells, Head, IsHeader, Row, Table, as_header, head_at
 from simulator.readers.containers import Document, open_source
 from simulator.readers.numbers import decimal_mark_in
@@ -37,14 +37,15 @@ class _Body:
     separator: str
     head: Head
     decimal: str | None
+    doubt: str | None
 
 
 def text_table(document: Document, is_header: IsHeader) -> Table | None:
     """The table under the first line that `is_header` accepts with some separator."""
     place, source = document.place, document.source
-    lines = _plain_head(source)
+    lines, doubt = _plain_head(source), None
     if lines is None:
-        source = _as_utf8(source, place)
+        source, doubt = _as_utf8(source, place)
         lines = _plain_head(source) or []
     lines = _with_whole_cells(lines)
     found = _find_header(lines, _SEPARATORS, is_header)
@@ -56,7 +57,8 @@ def text_table(document: Document, is_header: IsHeader) -> Table | None:
     index, separator = found
     head = head_at([_split(line, separator) for line in lines], index)
     decimal = decimal_mark_in(head.sample) or ("." if separator == "," else None)
-    return Table(place, form, head, partial(_load, _Body(place, source, separator, head, decimal)))
+    body = _Body(place, source, separator, head, decimal, doubt)
+    return Table(place, form, head, partial(_load, body))
 
 
 def _plain_head(source: Path | bytes) -> list[str] | None:
@@ -73,9 +75,11 @@ def _plain_head(source: Path | bytes) -> list[str] | None:
     return lines[:-1] if len(content) == _HEAD_BYTES else lines
 
 
-def _as_utf8(source: Path | bytes, place: str) -> bytes:
+def _as_utf8(source: Path | bytes, place: str) -> tuple[bytes, str | None]:
+    """The text, and a warning if names in it may be garbled."""
     with open_source(source) as file:
-        return decode_text(file.read(), place).encode()
+        content = file.read()
+    return decode_text(content, place).encode(), encoding_doubt(content, place)
 
 
 def _with_whole_cells(lines: list[str]) -> list[str]:
@@ -130,7 +134,9 @@ def _from_blanks(
         found = _find_header(tabbed, "\t", is_header)
         if found is not None and _fitting(tabbed, *found):
             tabs = tabbed[found[0]].count("\t")
-            every = (_tabbed(line, blanks) for line in _as_utf8(source, place).decode().split("\n"))
+            every = (
+                _tabbed(line, blanks) for line in _as_utf8(source, place)[0].decode().split("\n")
+            )
             # An empty cell leaves no trace, so a short row is marked like one with too many.
             marked = (
                 line + "\t?" * (tabs + 1) if 0 < line.count("\t") < tabs else line for line in every
@@ -149,7 +155,8 @@ def _load(body: _Body, columns: Sequence[int], numeric: Collection[int]) -> Cell
     if frame is None:
         frame = _scan(body, columns, ())
     if frame is None:  # another encoding that shows only further down
-        body = replace(body, source=_as_utf8(body.source, body.place))
+        source, doubt = _as_utf8(body.source, body.place)
+        body = replace(body, source=source, doubt=doubt)
         frame = _scan(body, columns, ())
     if frame is None:
         raise InputError(
@@ -222,7 +229,7 @@ def _is_cut_short(body: _Body) -> bool:
 
 def _without_broken_rows(cells: Cells, overlong: pl.Series, body: _Body) -> Cells:
     broken = overlong.to_numpy(writable=True)
-    count, warnings = int(broken.sum()), []
+    count, warnings = int(broken.sum()), [body.doubt] if body.doubt else []
     if count:
         problem = (
             f"{cells.at(broken.argmax())}: the cells do not match the header's {len(cells.header)}"

@@ -10,6 +10,7 @@ MEAN = "avg|ave|average|averaged|mean|mittelwert|mittel|mittlere[rs]?|mit|moyenn
 NOT_MEAN = (
     "max|(?<![0-9])min|std|sd$|dev|sigma|gust|peak|abw|spitze|boe|rafale|ecart|varia|turbul|count"
 )
+AMOUNT = "total|tot|summe|sum|menge|hohe"
 _COMMON = f"{MEAN}|10minutes?|measured|value|wert|wtc|de|du|la|der"
 _HEIGHT = r"(?:at)?\d{1,3}m[nsew]{0,2}"
 _OUTSIDE = (
@@ -22,8 +23,7 @@ _AT_HUB = f"nacelle|nac|gondel|hubheight|hub|nabenhohe|ambient|amb|wmet|{_HEIGHT
 class Signal:
     """How one signal is named. A `vague` name counts only where no column has a `plain` one.
 
-    `coded` names belong to a layout that fixes the unit, given as the first of `units` unless
-    the name itself is among a unit's spellings.
+    `coded` names belong to a layout that fixes the unit: the first of `units`, or mm for rain.
     """
 
     field: str
@@ -88,11 +88,11 @@ VOCABULARY = {
         plain="rain(?:fall)?|precipitations?|precip|prcp|niederschlags?|regen|pluie|pluviometrie",
         vague="",
         coded="r1|rws10",
-        qualifiers="rate|intensity|intensitat|intensite|menge|hohe|total|tot|sum|summe",
+        qualifiers=f"rate|intensity|intensitat|intensite|{AMOUNT}",
         units={
             "mm/h": "mmh|mmhr|mmph|mmh1|mm(?:per)?hour|lm2h",
             "mm/min": "mmmin",
-            "mm": "mm|lm2|r1|rws10",
+            "mm": "mm|lm2",
             "mm/10min": "mm10min",
             "in/h": "inh|inhr",
         },

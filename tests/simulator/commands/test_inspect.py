@@ -57,6 +57,16 @@ def test_out_writes_the_clean_series(sim, data, tmp_path):
     ]
 
 
+def test_a_note_and_an_hourly_step_are_warned_of_and_survive_out(sim, tmp_path):
+    lines = slot_lines([5, 6], minutes=60)
+    rough = wind_file(tmp_path, "# Note: rough, not measured", "time_utc,wind_speed_mps", *lines)
+    sim("inspect", rough, "--out", tmp_path / "again.csv")
+    outcome = sim("inspect", tmp_path / "again.csv", "--json")
+    note, lag = outcome.json["warnings"]
+    assert note.endswith("again.csv: rough, not measured") and "controller's lag" in lag
+    assert note in outcome.err and lag in outcome.err
+
+
 @pytest.mark.parametrize(
     ("option", "value", "remedy"),
     [

@@ -72,7 +72,9 @@ def test_a_scaled_series_has_the_mean_of_the_point_and_can_be_replayed(wind_map,
         tmp_path / "curve.csv", "wind_speed_mps,power_kw", "3,0", "7,500", "12,2000", "25,2000"
     )
     site = write_site(tmp_path, turbines=[TURBINE | {"id": "planned", "power_curve": "curve.csv"}])
-    replayed = sim("replay", site, tmp_path / "maps" / "rough-series.csv", "--json").json
+    outcome = sim("replay", site, tmp_path / "maps" / "rough-series.csv", "--json")
+    assert "a rough estimate from terrain" in outcome.err
+    replayed = outcome.json
     assert 20 < replayed["turbines"][0]["seasons"][0]["energy_lost_mwh"] < 200
 
 

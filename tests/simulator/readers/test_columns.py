@@ -59,6 +59,7 @@ def test_no_other_statistic_or_quantity_passes_for_a_signal():
         ("wind,Temperature (°F)", "5,50", "temperature_c", 10),
         ("wind,Temperature [K]", "5,283.15", "temperature_c", 10),
         ("wind,Rain [mm/min]", "5,0.01", "rain_mm_h", 0.6),
+        ("wind,PrcpTot", "5,0.1", "rain_mm_h", 0.6),
         ("wind,Rain [mm]", "5,0.1", "rain_mm_h", 0.6),
     ],
 )

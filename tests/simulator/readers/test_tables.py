@@ -187,6 +187,11 @@ def test_an_encoding_that_shows_only_far_down(tmp_path):
     assert [series.turbine for series in read_series(path).series] == ["T", "Süd"]
 
 
+def test_another_code_page_gets_a_warning(tmp_path):
+    (path := tmp_path / "w").write_text("time,wind,turbine\n2024-06-01 00:00,5,Ветер\n", "cp1251")
+    assert "save the file again as UTF-8" in read_series(path).warnings[0]
+
+
 def test_decimal_commas_between_commas_are_refused(tmp_path):
     message = refusal(tmp_path, "time,wind", *slot_lines(["5,1", "6,2", "7,3"]))
     assert "line 2" in message and "semicolons" in message

@@ -160,9 +160,10 @@ def test_finer_data_is_averaged(tmp_path, stamp, start):
 
 def test_hourly_data_is_held_but_not_across_gaps(tmp_path):
     lines = slot_lines([3, 4, 5, 6], minutes=60)
-    reading = read_lines(tmp_path, HEADER, *lines[:2], lines[3])
+    reading = read_lines(tmp_path, HEADER, *lines[:2], lines[3], turbine_ids=("T1",))
     same(reading.series[0].wind_speed_mps, np.repeat([3, 4, np.nan, 6], 6))
     assert "understates the controller's lag" in reading.warnings[0]
+    assert read_lines(tmp_path, HEADER, *lines).warnings == ()  # a reference has no controller
 
 
 def test_quarter_hours_give_each_slot_the_value_at_its_middle(tmp_path):
