@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 # DATA's options that the reference has too, as --reference-NAME, with their values.
 _READING = {
     "timezone": "ZONE",
+    "stamp": "start|end",
     "column": "MEANING=HEADER",
     "wind-unit": "UNIT",
     "date-order": "ORDER",

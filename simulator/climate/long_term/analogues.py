@@ -11,7 +11,7 @@ _STRETCHES = 8  # of 3 hours from noon
 _STRETCH_WEIGHTS = np.array([0.2, 0.6, 1, 1, 1, 0.8, 0.2, 0.2])
 # This many days in the calendar count as much as this difference in expected score.
 _SCALE_DAYS, _SCALE_SCORE = 70.0, 0.35
-_STEPS = np.linspace(-1.5, 1.5, 13, dtype=np.float32)  # of score
+_LOWEST_STEP, _STEP, _STEPS = -1.5, 0.25, 13  # of score
 
 
 def _traits(days: Ints, expected: Floats) -> Floats:
@@ -23,11 +23,20 @@ def _traits(days: Ints, expected: Floats) -> Floats:
 
 
 def candidates(days: Ints, expected: Floats, pool_days: Ints, pool_expected: Floats) -> Ints:
-    """For each day, the indices of the pool's nearest other days, nearest first."""
+    """For each day, the indices of the pool's nearest other days."""
     own, pool = _traits(days, expected), _traits(pool_days, pool_expected)
     distance = (pool**2).sum(axis=1) - 2 * own @ pool.T  # squared, less a constant for each row
     distance[days[:, None] == pool_days] = np.inf
-    return np.argsort(distance, axis=1, kind="stable")[:, :_CANDIDATES]
+    return np.sort(np.argpartition(distance, _CANDIDATES, axis=1)[:, :_CANDIDATES], axis=1)
+
+
+def _slots_below(scores: Floats) -> Ints:
+    """For each stretch of each day, how many of its slots lie below each step."""
+    classes = ((scores - (_LOWEST_STEP - _STEP)) / _STEP).astype(np.int64).clip(0, _STEPS)
+    stretches = classes.reshape(-1, scores.shape[-1] // _STRETCHES)
+    stretches += (_STEPS + 1) * np.arange(len(stretches))[:, None]
+    counts = np.bincount(stretches.ravel(), minlength=len(stretches) * (_STEPS + 1))
+    return counts.reshape(*scores.shape[:-1], _STRETCHES, -1)[..., :-1].cumsum(axis=-1)
 
 
 def balanced_choice(scores: Floats, random: np.random.Generator) -> Ints:
@@ -37,8 +46,7 @@ def balanced_choice(scores: Floats, random: np.random.Generator) -> Ints:
     by stretch of the night, nearest to that of all candidates. The seed then matters little.
     """
     days, count = scores.shape[:2]
-    stretches = scores.reshape(days, count, _STRETCHES, -1).astype(np.float32)
-    below = np.stack([(stretches < step).sum(axis=3) for step in _STEPS], axis=2) * _STRETCH_WEIGHTS
+    below = _slots_below(scores) * _STRETCH_WEIGHTS[:, None]
     excess = (below - below.mean(axis=1, keepdims=True)).reshape(days, count, -1)
     chosen, debt = np.zeros(days, dtype=np.int64), np.zeros(excess.shape[2])
     for day, offers in enumerate(random.integers(count, size=(days, _OFFERS))):

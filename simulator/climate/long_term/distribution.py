@@ -38,6 +38,12 @@ class Scores:
         return np.asarray(np.interp(scores, _SCORES, self.quantiles_mps) + beyond_mps)
 
 
+def _quantiles(scores: Floats) -> Floats:
+    """For this many quantiles, sorting is several times faster than `np.quantile`."""
+    ordered = np.sort(scores, axis=None)
+    return np.asarray(ordered[(_MATCHED_SHARES * len(ordered)).astype(np.int64)])
+
+
 def _parts() -> list[slice]:
     width = SLOTS_PER_DAY // _PARTS_OF_DAY
     return [slice(start, start + width) for start in range(0, SLOTS_PER_DAY, width)]
@@ -60,10 +66,8 @@ class QuantileMap:
             for part, slots in enumerate(_parts()):
                 known = ~np.isnan(measured[:, slots]) & (apart <= _NEIGHBOURS)[:, None]
                 if known.sum() >= _LEAST_SLOTS:
-                    quantiles[month, part] = np.quantile(
-                        drawn[..., slots][:, known], _MATCHED_SHARES
-                    )
-                    wanted = np.quantile(measured[:, slots][known], _MATCHED_SHARES)
+                    quantiles[month, part] = _quantiles(drawn[..., slots][:, known])
+                    wanted = _quantiles(measured[:, slots][known])
                     shift[month, part] = wanted - quantiles[month, part]
         return cls(quantiles, shift)
 
