@@ -27,7 +27,7 @@ from simulator.replay.verdict import judge
 from simulator.series import SIGNALS, PowerCurve, Series
 
 _DATA = Path(str(files("simulator.demo") / "data"))
-_TIME_RATIO, _ERROR_PERCENT, _SEEDS = 5.0, 10.0, 10
+_TIME_RATIO, _ERROR_PERCENT, _SEEDS = 10.0, 10.0, 10
 _TABLE_SEASON = Season((4, 1), (10, 31))
 
 

@@ -57,7 +57,8 @@ def run(args: argparse.Namespace) -> int:
         measured = replay_turbine(site, turbine, series, energy=args.energy, keep_slots=False)
         results.append(judge_long_term(turbine.rulebook, budget, own, measured.seasons))
     if args.out:
-        write_series(args.out, [one.series for one in synthetic.values()])
+        label = f"synthetic wind from `long-term` with seed {args.seed}, not a measurement"
+        write_series(args.out, [one.series for one in synthetic.values()], label)
     if args.plot:
         from simulator.reports.figures import save_png
         from simulator.reports.long_term_plots import long_term_figure

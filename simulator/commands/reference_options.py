@@ -118,9 +118,7 @@ def _print(prefix: str, notices: Iterable[str], warnings: Iterable[str]) -> None
 def _read_reference(args: argparse.Namespace) -> Series:
     try:
         dataset = read_series(args.reference, _options(args))
-        # A reference is meant to be hourly, and is never replayed as it is.
-        warnings = (one for one in dataset.warnings if "controller's lag" not in one)
-        _print("", map(_for_reference, dataset.notices), map(_for_reference, warnings))
+        _print("", map(_for_reference, dataset.notices), map(_for_reference, dataset.warnings))
         return only_series(dataset)
     except InputError as error:
         raise InputError(*map(_for_reference, error.problems)) from None

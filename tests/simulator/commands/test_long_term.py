@@ -22,7 +22,9 @@ def test_the_verdict_follows_from_years_that_replay_confirms(sim, inputs, tmp_pa
     assert "incomplete seasons are left out: 2017" in outcome.err
     assert "controller's lag" not in outcome.err
     assert plot.read_bytes().startswith(b"\x89PNG")
-    replayed = sim("replay", site, out, "--json").json["turbines"][0]["seasons"]
+    again = sim("replay", site, out, "--json")
+    assert "not a measurement" in again.err
+    replayed = again.json["turbines"][0]["seasons"]
     for name in ("fatalities", "energy_lost_mwh"):
         values = [year[name] for year in turbine["years"]]
         assert [year[name] for year in replayed] == pytest.approx(values)
