@@ -10,13 +10,18 @@ import polars as pl
 
 from controller.core.slots import Bools, Ints
 from controller.errors import InputError
+from simulator.readers.spellings import MONTH_NAMES
 
 Row: TypeAlias = tuple[str, ...]
 IsHeader: TypeAlias = Callable[[Row], bool]
 
 HEAD_ROWS = 400
 _UNIT_ROWS = 5
-_VALUE = re.compile(r"[+-]?[.,]?\d[\d\s.,:/TZ+-]*|.*\d:\d\d.*|.*\d{4}-\d\d.*")
+_VALUE = re.compile(
+    r"[+-]?[.,]?\d[\d\s.,:/TZ+-]*|.*\d:\d\d.*|.*\d{4}-\d\d.*|.*\d[./]\d\d?[./]\d\d.*"
+    rf"|(\w+\W+){{0,2}}({'|'.join(MONTH_NAMES)})\w*\W+(\d\w*\W+)?\d\d(\d\d)?",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +121,7 @@ def _refuse_other_header(cells: Cells) -> None:
 
 def holds_values(row: Row) -> bool:
     """Whether a row has a number or a time in it, as no row of units or names has."""
-    return any(_VALUE.fullmatch(cell) for cell in row)
+    return any(_VALUE.fullmatch(cell[:80]) for cell in row)
 
 
 def as_header(row: Row) -> Row:

@@ -8,7 +8,7 @@ import polars as pl
 
 from controller.core.slots import DAY_S, Bools, Floats
 
-_MONTHS = (
+MONTH_NAMES = (
     "jan|jän|janv",
     "feb|f[ée]v",
     "mar|mär|mrz|maer",
@@ -133,7 +133,7 @@ def _rewritten(text: pl.Series) -> pl.Series:
 def _without_names(text: pl.Series) -> pl.Series:
     """Months as numbers, and no weekdays."""
     text = text.str.replace(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ([a-z])", "$2")
-    for index, names in enumerate(_MONTHS, 1):
+    for index, names in enumerate(MONTH_NAMES, 1):
         name = rf"(?:{names})\p{{L}}*?\.?"
         day_first = rf"^(?:\p{{L}}+\.?,? )?(\d\d?)(?:st|nd|rd|th|er)?[-./ ]*{name}[-./, ]*"
         for pattern, replacement in (

@@ -13,6 +13,7 @@ import pytest
 
 from controller.errors import InputError
 from simulator.readers import containers, read_series
+from simulator.readers.tables import read_tables
 from tests.support.dialects import (
     read_lines,
     refusal,
@@ -179,6 +180,13 @@ def test_parquet_keeps_its_zone_and_takes_no_generator_for_the_rotor(tmp_path):
 )
 def test_layouts(tmp_path, lines):
     assert wind(wind_file(tmp_path, *lines)) == [5.1, 6.2]
+
+
+@pytest.mark.parametrize("date", ["13 Jun 2024", "Mai 24", "Thu, June 13th, 2024", "Do 13.06.24"])
+def test_a_first_row_with_only_a_date_is_no_unit_row(tmp_path, date):
+    path = wind_file(tmp_path, "start;height", "date;m", f"{date};", "2024-06-14;5")
+    cells = next(read_tables(path, lambda row: row == ("start", "height"), "")).read([0])
+    assert cells.text(0).to_list() == [date, "2024-06-14"]
 
 
 def test_an_encoding_that_shows_only_far_down(tmp_path):
