@@ -10,6 +10,7 @@ from controller.errors import InputError
 from controller.settings import Site, Turbine
 from simulator.climate.long_term.synthetic import Synthetic
 from simulator.planning.recordings import Survey
+from simulator.planning.splice import spliced
 from simulator.planning.trial import Sample, Trial
 from simulator.planning.turbine import Method, Seasons, TurbinePlan, plan_turbine
 from simulator.replay.energy import EnergyChoice, configured_curve
@@ -93,11 +94,14 @@ def _usable(samples: Sequence[Sample]) -> list[Sample]:
     return [sample for sample in samples if sample.coverage >= LEAST_COVERAGE]
 
 
+def _coverages(samples: Sequence[Sample]) -> str:
+    return ", ".join(f"{s.coverage:.0%} in {s.replay.year.number}" for s in samples) or "none"
+
+
 def _too_little(trial: Trial, samples: Sequence[Sample]) -> InputError:
-    found = ", ".join(f"{s.coverage:.0%} in {s.replay.year.number}" for s in samples) or "none"
     return InputError(
         f"too little data to plan: a season needs wind for {LEAST_COVERAGE:.0%} of the night "
-        f"slots from {trial.budget.season}, and the data has {found}; add data"
+        f"slots from {trial.budget.season}, and the data has {_coverages(samples)}; add data"
     )
 
 
@@ -125,7 +129,15 @@ def _plan(
 ) -> tuple[TurbinePlan, list[str]]:
     turbine = site.turbine(series.turbine)
     trial = _trial(turbine, _budget(site, turbine, inputs.surveys), options.replace)
-    samples = _samples(trial, series, configured_curve(site, turbine), options.energy)
+    curve, warnings = configured_curve(site, turbine), []
+    samples = _samples(trial, series, curve, options.energy)
+    if len(samples) > 1 and not _usable(samples):
+        years = [s.replay.year for s in sorted(samples, key=lambda s: s.coverage, reverse=True)]
+        warnings.append(
+            f"no season has enough wind ({_coverages(samples)}), so the gaps of "
+            f"{years[0].number} are filled from the same dates of the other years"
+        )
+        samples = _samples(trial, spliced(years), curve, options.energy)
     if not _usable(samples):
         raise _too_little(trial, samples)
     long = inputs.references.get(turbine.id)
@@ -136,7 +148,8 @@ def _plan(
         annual_yield_mwh=turbine.settings.annual_yield_mwh,
     )
     plan = plan_turbine(turbine.id, trial, seasons, options.method, options.guard)
-    return plan, [f"{turbine.id}: {warning}" for warning in _warnings(plan, samples, series)]
+    warnings += _warnings(plan, samples, series)
+    return plan, [f"{turbine.id}: {warning}" for warning in warnings]
 
 
 def plan_site(site: Site, inputs: PlanInputs, options: PlanOptions) -> SitePlan:

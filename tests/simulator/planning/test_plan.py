@@ -166,3 +166,11 @@ def test_no_table_is_written_when_there_can_be_none(plan, data, tmp_path):
     for words, answer in refusals.items():
         assert (answer.code, words in answer.err) == (2, True)
     assert not (tmp_path / "plan").exists()
+
+
+def test_data_from_summer_to_summer_is_joined_into_one_season(plan, tmp_path):
+    answer = plan(saved(tmp_path / "w.csv", haute_borne.part("2014-08-01", "2015-08-01")))
+    assert "the gaps of 2015 are filled" in answer.err
+    joined = haute_borne.year(2015)
+    joined.wind_speed_mps[212 * 144 :] = haute_borne.year(2014).wind_speed_mps[212 * 144 :]
+    assert replayed(tmp_path / "plan", joined).seasons[0].fatalities == pytest.approx(2, abs=0.02)
