@@ -15,6 +15,7 @@ from controller.settings.table_labels import interval_in, month_in, plain, speed
 
 MAX_BYTES = 2**20
 _MOST_PROBLEMS = 12
+_MOST_TITLE_ROWS = 50
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _MONTH = re.compile(r"month|monat|mois")
 _INTERVAL = re.compile(r"interval|night|nacht|nuit")
@@ -74,7 +75,7 @@ def _body(rows: list[_Row], header: list[str], path: Path) -> Iterator[list[str]
 
 
 def _months_across(corner: str, across: list[str], down: list[str], place: str) -> bool:
-    """A matrix's orientation: from its labels, or else from its corner."""
+    """A matrix's orientation: from its labels. Where neither fits, a guess picks the message."""
     fits_across = all(map(month_in, across)) and None not in map(interval_in, down)
     fits_down = all(map(month_in, down)) and None not in map(interval_in, across)
     if fits_across and fits_down:
@@ -107,27 +108,33 @@ def _is_label(cell: str) -> bool:
     return month_in(cell) is not None or interval_in(cell) is not None
 
 
+def _below(header: _Row, rows: list[_Row]) -> list[_Row]:
+    """The rows under a header, without its unit row, its repeats and a total."""
+    below = [row for row in rows if row.line > header.line and row.cells != header.cells]
+    below = [row for row in below if not _TOTAL.fullmatch(row.cells[0].lower())]
+    return below[1:] if below and all(map(_UNIT.fullmatch, below[0].cells)) else below
+
+
+def _listed(
+    rows: list[_Row], header: list[str], columns: tuple[int, int, int], path: Path
+) -> list[_Entry]:
+    body = zip(rows, _body(rows, header, path), strict=True)
+    return [_Entry(row.line, *(cells[column] for column in columns)) for row, cells in body]
+
+
 def _entries(rows: list[_Row], path: Path) -> list[_Entry] | None:
     """The table's cells as text, or None if these rows hold no table."""
-    for index, row in enumerate(rows):
-        below = [r for r in rows[index + 1 : index + 1000] if r.cells != row.cells]
-        below = [r for r in below if not _TOTAL.fullmatch(plain(r.cells[0]))]
-        below = below[1:] if below and all(map(_UNIT.fullmatch, below[0].cells)) else below
-        labels = [cell for cell in row.cells[1:] if cell]
-        if (columns := _columns(row.cells)) and any(speed_in(c) for r in below for c in r.cells):
-            body = _body(below, row.cells, path)
-            return [
-                _Entry(r.line, *(cells[column] for column in columns))
-                for r, cells in zip(below, body, strict=True)
-            ]
+    for index, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+        if columns := _columns(row.cells):
+            below = _below(row, rows)
+            if any(speed_in(cell) for r in below for cell in r.cells):
+                return _listed(below, row.cells, columns, path)
         if len(row.cells) == 3 and month_in(row.cells[0]) and len(rows) - index >= INTERVALS:
             # Without a header, only the order that we write ourselves can be meant.
-            body = _body(rows[index:], row.cells, path)
-            return [_Entry(r.line, *cells) for r, cells in zip(rows[index:], body, strict=True)]
-        if labels and below and all(map(_is_label, labels)):
+            return _listed(rows[index:], row.cells, (0, 1, 2), path)
+        labels = [cell for cell in row.cells[1:] if cell]
+        if labels and all(map(_is_label, labels)) and (below := _below(row, rows)):
             return _matrix(row, below, path)
-        if index > 50:
-            break
     return None
 
 
