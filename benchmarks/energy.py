@@ -9,11 +9,9 @@ from pathlib import Path
 from statistics import fmean
 from tempfile import TemporaryDirectory
 
-from benchmarks.measure import HAUTE_BORNE, SIM, Targets, python_cost, write_site
+from benchmarks.measure import HAUTE_BORNE, SIM, Targets, one_year, python_cost, write_site
 from controller.command_line import text_table
 from controller.core.rulebook import Rulebook
-from controller.core.season import WHOLE_YEAR
-from controller.core.slots import SLOTS_PER_DAY
 from controller.settings import Site, load_site
 from simulator.planning.site import PlanInputs, PlanOptions, plan_site
 from simulator.planning.turbine import Method, TurbinePlan
@@ -27,12 +25,8 @@ _GUARDED = "closed-loop table with guard"
 
 def _plan(site: Site, series: Series, year: int, method: Method) -> TurbinePlan:
     """From that year's data alone."""
-    days = WHOLE_YEAR.days_in(year)
-    span = (site.clock.day_start_s(int(days[0])), len(days) * SLOTS_PER_DAY)
-    signals = (series.span(name, *span) for name in ("wind_speed_mps", "power_kw"))
-    one_year = Series(series.turbine, span[0], *signals)  # type: ignore[arg-type]
     options = PlanOptions(method, replace="permit", guard=method == "closed-loop")
-    return plan_site(site, PlanInputs([one_year]), options).turbines[0]
+    return plan_site(site, PlanInputs([one_year(series, year)]), options).turbines[0]
 
 
 def _ways(ours: TurbinePlan, published: TurbinePlan, hindsight: TurbinePlan) -> dict[str, Rulebook]:

@@ -5,49 +5,27 @@ Each turbine is fitted on one year and predicts the other, under the published t
 """
 
 import argparse
-import json
 import sys
 import tempfile
 import time
 from dataclasses import replace
-from datetime import UTC, datetime
-from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.measure import HAUTE_BORNE, one_year, write_site
 from controller.core.season import Season
-from controller.core.slots import SLOTS_PER_DAY, Floats
+from controller.core.slots import Floats
 from controller.settings import Site, load_site
 from simulator.climate.long_term.reference import Reference
 from simulator.climate.long_term.synthetic import synthetic_series
 from simulator.readers import read_series
 from simulator.replay.turbine import replay_years
 from simulator.replay.verdict import judge
-from simulator.series import SIGNALS, PowerCurve, Series
+from simulator.series import PowerCurve, Series
 
-_DATA = Path(str(files("simulator.demo") / "data"))
 _TIME_RATIO, _ERROR_PERCENT, _SEEDS = 10.0, 10.0, 10
 _TABLE_SEASON = Season((4, 1), (10, 31))
-
-
-def _site(folder: Path) -> Site:
-    season = {"start": "04-01", "end": "10-31"}
-    settings = {
-        "site": {"latitude": 48.4569, "longitude": 5.5847, "timezone": "Europe/Paris"},
-        "model": {"detector": "batcorder", "site_factor": 3.2516, "budget": 2.0},
-        "rules": [{"name": "permit", "season": season, "table": str(_DATA / "cut-in.csv")}],
-        "turbines": [{"id": "MM82", "rotor_diameter_m": 82}],
-    }
-    (folder / "site.yaml").write_text(json.dumps(settings))
-    return load_site(folder / "site.yaml")
-
-
-def _one_year(series: Series, year: int) -> Series:
-    start_s, count = int(datetime(year, 1, 1, tzinfo=UTC).timestamp()), 365 * SLOTS_PER_DAY
-    present = [name for name in SIGNALS if getattr(series, name) is not None]
-    signals = {name: series.span(name, start_s, count) for name in present}
-    return Series(series.turbine, start_s, step_s=series.step_s, **signals)
 
 
 def _totals(site: Site, series: Series, curve: PowerCurve | None) -> Floats:
@@ -64,7 +42,7 @@ def _totals(site: Site, series: Series, curve: PowerCurve | None) -> Floats:
 
 def _speed(site: Site) -> bool:
     """On twenty years of a reference made from the packaged turbine's own wind."""
-    turbine, measured = site.turbines[0], read_series(_DATA / "la-haute-borne.csv.gz").series[0]
+    turbine, measured = site.turbines[0], read_series(HAUTE_BORNE["R80711"]).series[0]
     budget = site.require_budget(turbine)
     made_up = Series("", measured.start_s, np.tile(measured.wind_speed_mps, 11))
     began_s = time.thread_time()
@@ -82,11 +60,11 @@ def _speed(site: Site) -> bool:
 def _accuracy(site: Site, series: Series, reference: Reference, fitted: int, other: int) -> bool:
     season = site.require_budget(site.turbines[0]).season
     draws = (
-        synthetic_series(site.clock, season, _one_year(series, fitted), reference, [other], seed=n)
+        synthetic_series(site.clock, season, one_year(series, fitted), reference, [other], seed=n)
         for n in range(_SEEDS)
     )
     predicted = np.array([_totals(site, draw.series, draw.curve) for draw in draws])
-    errors = 100 * (predicted / _totals(site, _one_year(series, other), None) - 1)
+    errors = 100 * (predicted / _totals(site, one_year(series, other), None) - 1)
     met = bool((np.abs(errors.mean(axis=0)[:2]) <= _ERROR_PERCENT).all())
     cells = "  ".join(f"{one.mean():+5.1f} ± {one.std(ddof=1):.1f}" for one in errors.T)
     print(f"  {series.turbine} {fitted} to {other}: {cells}{'' if met else '  MISSED'}")
@@ -97,11 +75,11 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--reference", type=Path, help="hourly wind, such as ERA5")
     parser.add_argument(
-        "--data", type=Path, default=_DATA / "la-haute-borne.csv.gz", help="default: the extract"
+        "--data", type=Path, default=HAUTE_BORNE["R80711"], help="default: the extract"
     )
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        site = _site(Path(folder))
+        site = load_site(write_site(Path(folder, "site.yaml"), ["MM82"]))
     met = _speed(site)
     if args.reference:
         reference = Reference.of(read_series(args.reference).series[0])

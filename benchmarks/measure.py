@@ -6,11 +6,14 @@ import sys
 import tempfile
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 
 import polars as pl
 
 import simulator.demo
+from controller.core.slots import SLOTS_PER_DAY
+from simulator.series import Series
 
 _DEMO = Path(simulator.demo.__file__).parent / "data"
 HAUTE_BORNE = {
@@ -60,6 +63,12 @@ def python_cost(*arguments: object, runs: int = 3) -> Cost:
     return min((_once(arguments) for _ in range(runs)), key=lambda cost: cost.wall_s)
 
 
+def polars_cost(data: Path, time_column: str, runs: int = 3) -> Cost:
+    """The yardstick: load a CSV and parse its times, with their format given."""
+    load = "pl.read_csv(sys.argv[1])[sys.argv[2]].str.to_datetime('%Y-%m-%dT%H:%M:%S%z')"
+    return python_cost("-c", f"import sys, polars as pl; {load}", data, time_column, runs=runs)
+
+
 class Targets:
     """Prints each figure beside its target, and remembers a miss."""
 
@@ -70,6 +79,10 @@ class Targets:
         missed = not figure <= target
         self.exit_code |= missed
         print(f"  {label}: {figure:.4g} (at most {target:g}){'  MISSED' * missed}", flush=True)
+
+    def growth(self, small: Cost, large: Cost, data_factor: float) -> None:
+        self.at_most("growth of time", large.wall_s / small.wall_s, data_factor)
+        self.at_most("growth of memory", large.memory_mb / small.memory_mb, data_factor)
 
 
 def write_site(path: Path, ids: Iterable[str], budget: float = 2.0) -> Path:
@@ -84,6 +97,12 @@ def write_site(path: Path, ids: Iterable[str], budget: float = 2.0) -> Path:
     }
     path.write_text(json.dumps(site))
     return path
+
+
+def one_year(series: Series, year: int) -> Series:
+    start_s, count = int(datetime(year, 1, 1, tzinfo=UTC).timestamp()), 365 * SLOTS_PER_DAY
+    signals = {name: series.span(name, start_s, count) for name in series.recorded}
+    return Series(series.turbine, start_s, step_s=series.step_s, **signals)
 
 
 def write_copies(path: Path, ids: Iterable[str]) -> Path:

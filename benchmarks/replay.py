@@ -6,12 +6,17 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.measure import SIM, TABLE_10, Cost, Targets, python_cost, write_copies, write_site
-
-_BARE = (
-    "import sys, polars as pl; "
-    "pl.read_csv(sys.argv[1])['Date_time'].str.to_datetime('%Y-%m-%dT%H:%M:%S%z')"
+from benchmarks.measure import (
+    SIM,
+    TABLE_10,
+    Cost,
+    Targets,
+    polars_cost,
+    python_cost,
+    write_copies,
+    write_site,
 )
+
 _IDS = [f"T{number}" for number in range(200)]  # two years each
 _FLEET_TURBINES = 30_000
 
@@ -35,7 +40,7 @@ def _largest_difference(ours: Cost, theirs: Cost) -> float:
 
 def _one_file(folder: Path, targets: Targets) -> None:
     data = write_copies(folder / "park.csv", _IDS[:20])
-    small, bare = _replay(folder, _IDS[:20], data, runs=5), python_cost("-c", _BARE, data, runs=5)
+    small, bare = _replay(folder, _IDS[:20], data, runs=5), polars_cost(data, "Date_time", runs=5)
     script = python_cost("-m", "benchmarks.pandas_replay", data, TABLE_10, runs=1)
     print(f"40 turbine-years: replay {small}; polars load {bare}; pandas script {script}")
     targets.at_most("time over the polars load", small.wall_s / bare.wall_s, 3)
@@ -43,8 +48,7 @@ def _one_file(folder: Path, targets: Targets) -> None:
     targets.at_most("largest difference from it, %", 100 * _largest_difference(small, script), 1)
     large = _replay(folder, _IDS, write_copies(data, _IDS), runs=2)
     print(f"400 turbine-years in one file: {large}")
-    targets.at_most("growth of time", large.wall_s / small.wall_s, 10)
-    targets.at_most("growth of memory", large.memory_mb / small.memory_mb, 10)
+    targets.growth(small, large, 10)
     data.unlink()
 
 

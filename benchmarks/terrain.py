@@ -1,17 +1,14 @@
 """`wind-map` on a grid the size of Mittelhessen, from each format: seconds, and under 1 GB."""
 
-import os
-import subprocess
 import sys
 import tempfile
-import time
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 import rasterio
 
+from benchmarks.measure import SIM, Targets, python_cost
 from simulator.readers.terrain.grid import Cells, Grid
 
 GRID = Grid(424_000, 5_660_000, 40, 40, rows=2500, columns=3400)
@@ -49,32 +46,18 @@ def write_inputs(folder: Path) -> None:
             pl.DataFrame(points).write_csv(path, separator=" ", include_header=False)
 
 
-def measure(dem: Path) -> tuple[float, float]:
-    """Seconds and peak megabytes of the whole command, with its nine GeoTIFFs and pictures."""
-    options = ["--hub-height", "100", "--crs", "EPSG:25832", "--out", str(dem.parent / "maps")]
-    command = [sys.executable, "-m", "simulator", "wind-map", str(dem), *options]
-    start_s = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"wind-map failed on {dem.name}")
-    return time.perf_counter() - start_s, usage.ru_maxrss * 1024 / 1e6
-
-
 def main() -> int:
-    missed = False
-    with tempfile.TemporaryDirectory() as folder:
-        # In its own process: a child's peak memory starts from its parent's.
-        with ProcessPoolExecutor(1) as pool:
-            pool.submit(write_inputs, Path(folder)).result()
+    targets = Targets()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        write_inputs(folder)
+        options = ("--hub-height", 100, "--crs", "EPSG:25832", "--out", folder / "maps")
         for name in ("dem.tif", "dem.asc", "xyz-tiles"):
-            seconds, megabytes = measure(Path(folder) / name)
-            missed |= seconds > TARGET_S or megabytes > TARGET_MB
-            print(
-                f"wind-map, {GRID.columns:,} × {GRID.rows:,} cells from {name:9}: "
-                f"{seconds:4.1f} s (target {TARGET_S}), {megabytes:.0f} MB (target {TARGET_MB})"
-            )
-    return int(missed)
+            cost = python_cost(*SIM, "wind-map", folder / name, *options, runs=1)
+            print(f"wind-map, {GRID.columns:,} × {GRID.rows:,} cells from {name}")
+            targets.at_most("seconds", cost.wall_s, TARGET_S)
+            targets.at_most("MB", cost.memory_mb, TARGET_MB)
+    return targets.exit_code
 
 
 if __name__ == "__main__":

@@ -42,6 +42,11 @@ class Series:
         return self.start_s + SLOT_S * len(self.wind_speed_mps)
 
     @property
+    def recorded(self) -> list[str]:
+        """The names of the signals that it has."""
+        return [name for name in SIGNALS if getattr(self, name) is not None]
+
+    @property
     def slots_s(self) -> Ints:
         return np.arange(self.start_s, self.end_s, SLOT_S)
 

@@ -9,6 +9,7 @@ from controller.command_line import finite_float, warn
 from controller.errors import InputError
 from simulator.climate.index.iteration import MAX_DOWNTIME_H
 from simulator.commands.data_options import read_data
+from simulator.commands.reference_options import only_series
 from simulator.readers.wording import listed
 from simulator.series import Series
 
@@ -73,8 +74,4 @@ def the_index_of(region: str, regions: Collection[str], path: Path) -> str:
 
 
 def read_one_series(paths: Sequence[Path], args: argparse.Namespace) -> Series:
-    series = read_data(paths, args).series
-    if len(series) > 1:
-        names = listed(one.turbine for one in series)
-        raise InputError(f"{paths[0]}: holds several series ({names}); choose one with --turbine")
-    return series[0]
+    return only_series(read_data(paths, args))

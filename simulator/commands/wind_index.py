@@ -5,7 +5,6 @@ Optional: downtime_h, and either x_m,y_m or latitude,longitude.
 """
 
 import argparse
-import re
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +27,7 @@ from simulator.commands.climate_options import (
     the_index_of,
 )
 from simulator.commands.data_options import add_data_arguments
+from simulator.commands.reference_options import years_argument
 from simulator.readers import read_power_curve
 from simulator.readers.wording import listed
 from simulator.readers.yields.files import read_index, read_yields
@@ -37,19 +37,12 @@ from simulator.reports import index as report
 EXAMPLE = "batcurtail-sim wind-index yields.csv --reference 2015-2020 --out index"
 
 
-def _years(text: str) -> tuple[int, int]:
-    match = re.fullmatch(r"(\d{4})(?:[-–](\d{4}))?", text.strip())
-    if not match or match[1] > (match[2] or match[1]):
-        raise argparse.ArgumentTypeError(f"{text!r} is no span of years; write it like 1996-2009")
-    return int(match[1]), int(match[2] or match[1])
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("yields", nargs="+", type=Path, metavar="YIELDS", help="monthly yields of many turbines")
     add(
         "--reference",
-        type=_years,
+        type=years_argument,
         metavar="FIRST-LAST",
         help="the years whose mean is 100 %% (default: all years of the yields)",
     )

@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import cache
 
 from simulator.readers import ReadOptions, read_series, write_series
-from simulator.series import SIGNALS
 from tests.support.sites import HAUTE_BORNE, seconds
 
 
@@ -16,8 +15,9 @@ def whole():
 def part(first, end, **changes):
     """From one UTC date up to another, as arrays of its own."""
     start_s, end_s = (seconds(f"{date}T00:00Z") for date in (first, end))
-    recorded = [name for name in SIGNALS if getattr(whole(), name) is not None]
-    signals = {name: whole().span(name, start_s, (end_s - start_s) // 600) for name in recorded}
+    signals = {
+        name: whole().span(name, start_s, (end_s - start_s) // 600) for name in whole().recorded
+    }
     return replace(whole(), start_s=start_s, **(signals | changes))
 
 

@@ -15,7 +15,7 @@ from simulator.climate.typical_year.distances import (
 )
 from simulator.climate.typical_year.quantities import DIRECTION, SEASONAL, WIND
 from simulator.readers.wording import listed
-from simulator.series import SIGNALS, Series
+from simulator.series import Series
 
 _BEST_FOR_DIRECTION = 5
 
@@ -182,5 +182,5 @@ def assemble(series: Series, months: list[ChosenMonth], year: int) -> Series:
             parts.append(np.concatenate([values, values[-SLOTS_PER_DAY:]])[:count])
         return np.concatenate(parts)
 
-    signals = {name: joined(name) for name in SIGNALS if getattr(series, name) is not None}
+    signals = {name: joined(name) for name in series.recorded}
     return Series(series.turbine, _month_span(year, 1)[0], step_s=series.step_s, **signals)
