@@ -21,24 +21,16 @@ class DamagedJournalError(InputError):
 
 
 def _connect(path: Path) -> sqlite3.Connection:
-    address = path.absolute().as_uri()
-    database = sqlite3.connect(f"{address}?mode=ro", uri=True, isolation_level=None)
-    try:
-        database.execute("PRAGMA user_version")
-    except sqlite3.Error as error:
-        database.close()
-        if is_damage(error) or Path(f"{path}-wal").exists():
-            raise
-        # A closed journal in a folder that we may not write, where SQLite wants to keep its locks.
-        return sqlite3.connect(f"{address}?immutable=1", uri=True, isolation_level=None)
-    return database
+    # Beside a closed journal SQLite would leave lock files of ours that the daemon cannot write.
+    how = "mode=ro" if Path(f"{path.resolve()}-wal").exists() else "mode=ro&immutable=1"
+    return sqlite3.connect(f"{path.absolute().as_uri()}?{how}", uri=True, isolation_level=None)
 
 
 @contextmanager
 def _snapshot(path: Path) -> Iterator[sqlite3.Connection | None]:
     """One consistent view of the journal; None if nothing was ever written to it."""
     try:
-        path.stat()
+        path.stat()  # SQLite would not say that it is missing
         with closing(_connect(path)) as database:
             database.text_factory = lambda text: text.decode(errors="replace")
             database.execute("BEGIN")

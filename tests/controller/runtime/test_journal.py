@@ -43,6 +43,11 @@ def test_the_chain_is_the_one_that_the_manual_describes(journal):
     assert (verify(journal).last_hash, verify(journal).entries) == (last_hash.hex(), 400)
 
 
+def test_reading_leaves_no_file_behind(journal):
+    assert len(list(read_decisions(journal))) == 400
+    assert list(journal.parent.iterdir()) == [journal]
+
+
 def test_awkward_values_keep_the_chain_intact(journal):
     awkward = Entry(1, "x", "'; DROP--", reason="\udcff\0é", cut_in_mps=6, power_kw=-0.0)
     append(journal, [awkward._replace(wind_speed_mps=math.nan, rule="007", rain_mm_h=math.inf)])
