@@ -25,6 +25,7 @@ class Cycle:
     def __init__(self, context: Context, turbine: Turbine, link: Link, memory: Memory) -> None:
         assert turbine.settings.signals is not None
         self.context, self.turbine, self.link, self.memory = context, turbine, link, memory
+        memory.wire_to(turbine.settings)
         self.instruments = Instruments(turbine.settings.signals, context.settings)
         self.register = CommandRegister(memory, self._register_holds)
         self.rotor = RotorWatch()

@@ -7,6 +7,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from controller.core.guard import Guard, Ledger
 from controller.core.slots import DAY_S, SLOT_S
+from controller.settings.wiring import Wiring
 
 _UNDO_S = 7 * DAY_S
 
@@ -24,6 +25,7 @@ class Memory:
     stopped_since_s: int | None = None
     stood_slot_s: int | None = None  # the slot of the last decision, if that is a confirmed stop
     foreign_value: float | None = None  # kept while our stop stands in its place
+    register: str = ""  # the command register that the foreign value belongs to
     ledgers: dict[int, Ledger] = field(default_factory=dict)
     leaps: dict[int, Leap] = field(default_factory=dict)
 
@@ -36,6 +38,14 @@ class Memory:
 
     def text(self) -> str:
         return json.dumps(_JSON.dump_python(self))  # unlike pydantic, json keeps a NaN
+
+    def wire_to(self, wiring: Wiring) -> None:
+        """A value that was found in one register must never be handed back to another."""
+        modbus, command = wiring.modbus, wiring.command
+        assert modbus is not None and command is not None
+        place = (modbus.endpoint, modbus.device_id, command.table, command.address, command.type)
+        if (register := " ".join(map(str, place))) != self.register:
+            self.register, self.foreign_value = register, None
 
     def advance(self, guard: Guard, slot_s: int, wind_speed_mps: float) -> Ledger:
         """Charge the slots before `slot_s`, the last of which had this wind."""

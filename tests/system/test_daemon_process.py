@@ -6,6 +6,7 @@ import socket
 import sqlite3
 import urllib.request
 from contextlib import closing
+from resource import RLIM_INFINITY, RLIMIT_FSIZE, prlimit
 
 import pytest
 
@@ -43,12 +44,11 @@ def codes(outcome):
 def test_a_service_from_ready_over_reloads_to_sigterm(tmp_path, peer, edge):
     port, address = free_port(), f"@batcurtail-test-{peer.port}"
     config = site_on(peer, tmp_path, status_port=port)
-    with (
-        socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd,
-        DaemonProcess(config, start_s=at("23:01"), env={"NOTIFY_SOCKET": address}) as daemon,
-    ):
-        systemd.bind(f"\0{address[1:]}")
-        systemd.settimeout(PATIENCE_S)
+    systemd = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
+    systemd.bind(f"\0{address[1:]}")
+    systemd.settimeout(PATIENCE_S)
+    environment = {"NOTIFY_SOCKET": address}
+    with systemd, DaemonProcess(config, start_s=at("23:01"), env=environment) as daemon:
         assert [systemd.recv(99), systemd.recv(99)] == [b"READY=1", b"WATCHDOG=1"]
         eventually(lambda: peer.units[1].holding[1] >= 2)
 
@@ -143,6 +143,22 @@ def test_shadow_mode_writes_nothing_and_a_taken_port_stops_nothing(tmp_path, pee
         assert [alarm["code"] for alarm in alarms] == ["status_unavailable"]
         assert daemon.end() == 0
     assert peer.writes == []
+
+
+def test_a_disk_that_takes_no_more_shows_in_status_and_loses_nothing(tmp_path, peer, edge):
+    config, unlimited = site_on(peer, tmp_path, rule=RULE | {"cut_in_mps": 10}), RLIM_INFINITY
+    with DaemonProcess(config, start_s=at("21:51"), steps=True) as daemon:
+        daemon.wait_for("decision")
+        daemon.wait_for("journal_stored")
+        prlimit(daemon.process.pid, RLIMIT_FSIZE, (0, unlimited))  # the log fails as well
+        daemon.leap(at("22:00"))
+        eventually(lambda: peer.units[1].holding[0] == 1)
+        eventually(lambda: codes(edge("status", config, "--json")) == ["journal_failed"])
+        prlimit(daemon.process.pid, RLIMIT_FSIZE, (unlimited, unlimited))
+        assert daemon.end() == 0
+    decisions = edge("journal", config, "--json").json["decisions"]
+    assert [each["command"] for each in decisions] == ["release", "stop", "stop"]
+    assert edge("journal", config, "--verify").code == 0
 
 
 def test_a_newer_journal_keeps_the_daemon_from_starting(tmp_path, peer, edge):

@@ -9,10 +9,14 @@ from pathlib import Path
 
 from controller.core.slots import SLOT_S
 from controller.errors import InputError
-from controller.runtime.journal.entry import FIRST_HASH, Entry, chained
-from controller.runtime.journal.store import head_of, is_blank, is_damage
+from controller.runtime.journal.entry import COLUMN_TYPES, FIRST_HASH, Entry, chained
+from controller.runtime.journal.store import DamagedError, head_of, is_blank, is_damage
 
 _FIELDS = ", ".join(Entry._fields)
+_WELL_TYPED = " AND ".join(
+    f"typeof({name}) IN ('{kind.lower()}', '{kind.lower() if name == 'time_s' else 'null'}')"
+    for name, kind in COLUMN_TYPES.items()
+)
 _MAX_FINDINGS = 20
 
 
@@ -65,10 +69,12 @@ def read_entries(path: Path, from_s: float = -1e18, to_s: float = 1e18) -> Itera
     """All entries made in [from_s, to_s), in the order of writing."""
     with _snapshot(path) as database:
         if database is not None:
-            query = (
-                f"SELECT {_FIELDS} FROM entries WHERE time_s >= ? AND time_s < ? ORDER BY number"
-            )
-            yield from map(Entry._make, database.execute(query, (from_s, to_s)))
+            wanted = "typeof(time_s) != 'real' OR time_s >= ? AND time_s < ?"
+            query = f"SELECT {_FIELDS}, {_WELL_TYPED} FROM entries WHERE {wanted} ORDER BY number"
+            for *values, is_sound in database.execute(query, (from_s, to_s)):
+                if not is_sound:
+                    raise DamagedError("an entry holds a value of the wrong kind")
+                yield Entry._make(values)
 
 
 def read_decisions(path: Path, from_s: float = -1e18, to_s: float = 1e18) -> Iterator[Entry]:

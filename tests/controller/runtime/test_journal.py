@@ -75,6 +75,13 @@ def test_verify_finds_what_was_changed(journal, statement, finding):
     assert finding in verify(journal).findings[0]
 
 
+@pytest.mark.parametrize("change", ["time_s = NULL", "slot_s = 'noon'", "reason = x'ff'"])
+def test_a_value_of_the_wrong_kind_is_neither_skipped_nor_passed_on(journal, change):
+    execute(journal, f"UPDATE entries SET {change} WHERE number = 7")
+    with pytest.raises(InputError, match="is damaged"):
+        list(read_decisions(journal))
+
+
 def test_removed_last_entries_stay_visible_after_more_are_written(journal):
     execute(journal, "DELETE FROM entries WHERE number = 400")
     append(journal, [Entry(1.0, "start")])

@@ -197,6 +197,18 @@ async def test_rule_4_a_limit_under_our_stop_comes_back_even_after_a_restart(tmp
     assert RELEASE not in [write.value for write in rig.plant.commands]
 
 
+@fast
+async def test_rule_4_a_limit_is_never_handed_to_another_register(tmp_path):
+    async with Rig(tmp_path, "03:58") as rig:
+        rig.plant.holding |= {0: 600, 40: STOP}
+        await rig.until("03:59")
+        command = {"register": "holding", "address": 40, "stop": STOP, "release": RELEASE}
+        rig.write_site(turbines=[turbine(command=command)])
+        rig.daemon.reload()
+        await rig.until("04:01")
+        assert rig.plant.holding[40] == RELEASE
+
+
 @pytest.mark.parametrize("back_s", range(7))
 @fast
 async def test_rule_4_a_limit_set_during_an_outage_is_seen_before_the_stop(tmp_path, back_s):
