@@ -12,13 +12,16 @@ def whole():
     return read_series([HAUTE_BORNE], ReadOptions()).series[0]
 
 
-def part(first, end, **changes):
+def between(series, first, end):
     """From one UTC date up to another, as arrays of its own."""
     start_s, end_s = (seconds(f"{date}T00:00Z") for date in (first, end))
-    signals = {
-        name: whole().span(name, start_s, (end_s - start_s) // 600) for name in whole().recorded
-    }
-    return replace(whole(), start_s=start_s, **(signals | changes))
+    count = (end_s - start_s) // 600
+    signals = {name: series.span(name, start_s, count) for name in series.recorded}
+    return replace(series, start_s=start_s, **signals)
+
+
+def part(first, end, **changes):
+    return replace(between(whole(), first, end), **changes)
 
 
 def year(number, **changes):

@@ -1,6 +1,5 @@
 """Bat recordings drawn from the published activity model, on La Haute Borne's wind."""
 
-from functools import cache
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -8,23 +7,18 @@ import numpy as np
 from controller.core.detectors import BATCORDER
 from controller.core.night import NightClock
 from controller.core.season import Season
-from simulator.readers import read_series
 from simulator.replay.year import Year
-from tests.support.sites import HAUTE_BORNE, PLACE
+from tests.support.haute_borne import whole
+from tests.support.sites import PLACE
 
 CLOCK = NightClock(PLACE["latitude"], PLACE["longitude"], ZoneInfo(PLACE["timezone"]))
 SEASON = Season((3, 15), (10, 31))
 
 
-@cache
-def haute_borne():
-    return read_series([HAUTE_BORNE]).series[0]
-
-
 def draw_times_s(year, site_factor, model=BATCORDER.activity, swarming=False):
     """With `swarming`, each night's level varies tenfold, as real nights do."""
     random = np.random.default_rng(year)
-    one = Year(CLOCK, haute_borne(), year)
+    one = Year(CLOCK, whole(), year)
     exposure = one.exposure(SEASON)
     wind = one.wind_speed_mps[exposure.due]
     # Step 2, written out so that the tests do not rest on the code that they check.

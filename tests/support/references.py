@@ -1,12 +1,11 @@
 """A made-up climate: an hourly reference, and a nacelle that follows it by a known law."""
 
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
 from scipy.signal import lfilter
 
-from simulator.series import SIGNALS, Series
+from simulator.series import Series
 from tests.support.sites import seconds
 
 YEARS = range(2013, 2018)
@@ -48,11 +47,3 @@ def climate():
         temperature_c=(temperature_c + 2 + _red_noise(random, 6 * HOURS, 30)).round(1),
     )
     return reference, nacelle
-
-
-def between(series, first, last):
-    """From the start of one ISO date to the start of another."""
-    start_s, end_s = (seconds(f"{day}T00:00Z") for day in (first, last))
-    present = [name for name in SIGNALS if getattr(series, name) is not None]
-    signals = {name: series.span(name, start_s, (end_s - start_s) // 600) for name in present}
-    return replace(series, start_s=start_s, **signals)

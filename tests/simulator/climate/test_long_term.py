@@ -12,8 +12,9 @@ from simulator.climate.long_term.verdict import Spread
 from simulator.replay import replay_turbine
 from simulator.replay.year import Year
 from simulator.series import Series
-from tests.support.recordings import CLOCK, SEASON, haute_borne
-from tests.support.references import LEAD_H, YEARS, between, climate
+from tests.support.haute_borne import between, whole
+from tests.support.recordings import CLOCK, SEASON
+from tests.support.references import LEAD_H, YEARS, climate
 from tests.support.sites import PERMIT, write_site
 
 
@@ -71,10 +72,10 @@ def test_the_distribution_is_kept_by_month_and_time_of_day():
 
 def test_real_10_minute_changes_survive_an_hourly_reference(tmp_path):
     """The reference is the real wind, blurred over 6 hours."""
-    real = haute_borne()
+    real = whole()
     known = np.flatnonzero(~np.isnan(real.wind_speed_mps))
-    whole = np.interp(np.arange(len(real.wind_speed_mps)), known, real.wind_speed_mps[known])
-    blurred = np.convolve(whole, np.ones(36) / 36, "same")
+    gapless = np.interp(np.arange(len(real.wind_speed_mps)), known, real.wind_speed_mps[known])
+    blurred = np.convolve(gapless, np.ones(36) / 36, "same")
     reference = Series("", real.start_s, np.repeat(blurred[3::6], 6), step_s=3600)
     drawn = draw(between(real, "2014-01-01", "2015-01-01"), [2015], reference).series
     (predicted,), (_, true) = seasons(tmp_path, drawn), seasons(tmp_path, real)

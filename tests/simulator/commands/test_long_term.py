@@ -1,7 +1,8 @@
 import pytest
 
 from simulator.readers import write_series
-from tests.support.references import between, climate
+from tests.support.haute_borne import between
+from tests.support.references import climate
 from tests.support.sites import MODEL, write_site
 
 

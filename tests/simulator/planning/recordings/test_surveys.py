@@ -17,7 +17,8 @@ from simulator.replay.year import Year
 from simulator.reports.recordings import survey_json, survey_text
 from simulator.reports.recordings_plots import plausibility_figure
 from simulator.series import Dataset
-from tests.support.recordings import CLOCK, draw_times_s, haute_borne, write_detections
+from tests.support.haute_borne import whole
+from tests.support.recordings import CLOCK, draw_times_s, write_detections
 from tests.support.sites import MODEL, TURBINE, seconds, write_site
 
 WHOLE_2015 = ("--survey-period", "2015-03-15..2015-10-31")
@@ -30,7 +31,7 @@ def surveys(tmp_path):
         site = load_site(write_site(tmp_path, **sections))
         parser = argparse.ArgumentParser()
         add_recording_arguments(parser)
-        every = series or [replace(haute_borne(), turbine=turbine.id) for turbine in site.turbines]
+        every = series or [replace(whole(), turbine=turbine.id) for turbine in site.turbines]
         return read_surveys(parser.parse_args(map(str, argv)), site, Dataset(tuple(every)))
 
     return run
@@ -100,7 +101,7 @@ def test_an_outage_is_noticed_and_declaring_it_mends_the_factor(survey, option):
 
 
 def steady_series():
-    series = haute_borne()
+    series = whole()
     start_s = seconds("2015-01-01T00:00Z")
     return replace(series, start_s=start_s, wind_speed_mps=np.full(365 * 144, 4.0))
 
