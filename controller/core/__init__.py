@@ -1,1 +1,8 @@
-"""The rules, written once for daemon and replay. No I/O, no wall clock, no logging."""
+"""The rules, written once for daemon and replay. No I/O, no wall clock, no logging.
+
+The names in `__all__` are public; the modules are internal.
+"""
+
+from controller.core.decision import Decision, Weather, decide
+
+__all__ = ["Decision", "Weather", "decide"]

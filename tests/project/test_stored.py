@@ -1,0 +1,36 @@
+"""What earlier releases stored still opens. The files in stored/ are never changed."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from controller.runtime.journal.reading import read_memory
+from controller.runtime.memory import Memory
+from controller.runtime.overrides import read_overrides
+from controller.settings import load_site
+from simulator.readers import read_series
+
+
+@pytest.fixture
+def version_1(tmp_path):
+    return shutil.copytree(Path(__file__).with_name("stored") / "1", tmp_path / "1")
+
+
+def test_a_plan_of_version_1(version_1):
+    (turbine,) = load_site(version_1 / "site.yaml").turbines
+    assert turbine.rulebook.rules[0].table.cut_in_mps[8, 2] == 6.05
+    assert len(turbine.rulebook.guard.tables) == 39
+    assert turbine.budget.model.detector.activity.wind == pytest.approx(-0.6778195)
+
+
+def test_a_state_folder_and_clean_series_of_version_1(version_1, edge):
+    assert edge("journal", version_1 / "site.yaml", "--verify").code == 0
+    assert len(edge("journal", version_1 / "site.yaml", "--json").json["decisions"]) == 79
+    memory = Memory.from_text(read_memory(version_1 / "state" / "journal.sqlite")["R80711"])
+    assert memory.ledgers[2014].spent == pytest.approx(1.241, abs=1e-4)
+    assert read_overrides(version_1 / "state" / "overrides.json")["R80711"].kind == "hold"
+    assert read_series(version_1 / "clean.csv").series[0].wind_speed_mps[:2].tolist() == [
+        7.13,
+        7.03,
+    ]
