@@ -1,0 +1,112 @@
+"""The manual's commands run, its examples load, its links hold, and no key is left out."""
+
+import json
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from ruamel.yaml import YAML
+
+from controller.settings import load_site
+from controller.settings.json_schema import schema_text
+from tests.support import manual
+from tests.support.daemon_process import eventually
+from tests.support.manual import PAGES, ROOT, blocks, commands
+
+# The recorded turbine was never curtailed, and the made-up inputs need not keep a budget.
+MAY_FIND_FAULT = ("audit", "long-term", "replay")
+
+
+def name_of(page):
+    return str(page.relative_to(ROOT))
+
+
+@pytest.fixture(scope="module")
+def prepared(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("desk")
+    manual.write_desk(folder)
+    return folder
+
+
+@pytest.fixture
+def desk(prepared, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(prepared, tmp_path / "desk"))
+    return tmp_path / "desk"
+
+
+def start_server(stack, program, argv, ready):
+    package = "controller" if program == "batcurtail" else "simulator"
+    log = Path(f"{argv[0]}.log")
+    with log.open("ab") as file:
+        process = subprocess.Popen([sys.executable, "-m", package, *argv], stdout=file, stderr=file)
+    stack.callback(process.wait, 60)
+    stack.callback(process.send_signal, signal.SIGTERM)
+    eventually(ready, log.read_text)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if page.parent.name != "systemd" and commands(page)],
+    ids=name_of,
+)
+def test_the_commands_run_in_order(page, desk, edge, sim):
+    if page.stem == "production-index":
+        manual.write_reference(desk, 1999)
+    with ExitStack() as servers:
+        for program, *words in commands(page):
+            argv = [
+                f for w in words for f in (sorted(map(str, Path().glob(w))) if "*" in w else [w])
+            ]
+            if argv[0] == "turbine":
+                start_server(servers, program, argv, lambda: edge("probe", "site.yaml").code == 0)
+            elif argv[0] == "run":
+                asked = ["status", argv[1], *({"--rehearse"} & set(argv))]
+                start_server(servers, program, argv, lambda asked=asked: edge(*asked).code == 0)
+            else:
+                answer = (edge if program == "batcurtail" else sim)(*argv)
+                allowed = (0, 1) if argv[0] in MAY_FIND_FAULT else (0,)
+                assert answer.code in allowed, f"{argv}\n{answer.out}\n{answer.err}"
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=name_of)
+def test_the_python_examples_run(page, desk, capsys):
+    for code in blocks(page, "python"):
+        exec(code, {})
+        assert capsys.readouterr().out
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "yaml")], ids=name_of)
+def test_the_site_fragments_load(page, desk):
+    yaml = YAML(typ="base")
+    fragments = [yaml.load(text) for text in blocks(page, "yaml") if "scrape_configs" not in text]
+    for fragment in fragments:
+        Path("joined.yaml").write_text(json.dumps(yaml.load(Path("site.yaml")) | fragment))
+        assert load_site("joined.yaml").turbines
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text())
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
+
+
+def test_the_readme_lists_every_page_and_the_reference_every_key():
+    readme = (ROOT / "README.md").read_text()
+    assert [page.name for page in PAGES[2:] if f"docs/{page.name}" not in readme] == []
+    schema = json.loads(schema_text())
+    keys = {key for part in (schema, *schema["$defs"].values()) for key in part["properties"]}
+    pages = (ROOT / "docs" / f"{name}.md" for name in ("configuration", "modbus", "integrator"))
+    reference = "".join(page.read_text() for page in pages)
+    assert [key for key in keys if not re.search(rf"`{key}[`:]", reference)] == []
