@@ -16,7 +16,6 @@ from controller.command_line import GOOD, finite_float, positive_float
 from controller.core.slots import iso_time, slot_of
 from controller.errors import InputError
 from controller.settings import Site, load_site
-from simulator.commands.data_options import add_data_arguments, read_site_data
 from simulator.series import Series
 from simulator.virtual_turbine import Behaviour, VirtualPark, VirtualTurbine
 from simulator.virtual_turbine.weather import recorded_slot_s
@@ -39,7 +38,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=positive_float,
         help="stop when the heartbeat stands still this long (default: six periods)",
     )
-    add_data_arguments(parser)
+    with suppress(ModuleNotFoundError):  # without DATA, the edge PC's plain install is enough
+        from simulator.commands.data_options import add_data_arguments
+
+        add_data_arguments(parser)
+
+
+def _recorded(args: argparse.Namespace, site: Site) -> dict[str, Series]:
+    if not args.data:
+        return {}
+    from simulator.commands.data_options import read_site_data
+
+    return {series.turbine: series for series in read_site_data(args.data, args, site).series}
 
 
 def _wind_source(site: Site, series: Series | None, wind_mps: float | None) -> str:
@@ -91,7 +101,6 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"--wind {args.wind:g}: must be 0 or more")
     site = load_site(args.config)
     site.require_wiring("modbus", "signals")
-    recorded = read_site_data(args.data, args, site).series if args.data else ()
     behaviour = Behaviour(args.ignore_commands, args.watchdog, args.wind)
-    asyncio.run(_serve(site, {series.turbine: series for series in recorded}, behaviour))
+    asyncio.run(_serve(site, _recorded(args, site), behaviour))
     return GOOD
