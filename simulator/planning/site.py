@@ -114,8 +114,10 @@ def _warnings(plan: TurbinePlan, samples: Sequence[Sample], series: Series) -> I
             covered = f"wind for {sample.coverage:.0%} of the night slots"
             yield f"{sample.replay.year.number}: {covered}; {outcome}"
     limit = plan.trial.budget.limit
-    if all(sample.risk.sum() < limit for sample in _usable(samples)):
-        yield "the budget is kept without any stop, so the table is as low as it can be"
+    if all(sample.risk[~sample.replay.real.stop].sum() < limit for sample in plan.samples):
+        staying = ", ".join(rule.name for rule in plan.trial.others.rules)
+        how = f"by the rules that stay ({staying}; see --replace)" if staying else "with no stop"
+        yield f"the measured seasons need no new table: the budget is kept {how}"
     for score in plan.scores:
         if score.fatalities >= limit:
             yield (

@@ -22,7 +22,8 @@ def figure(value: float | None, digits: int) -> str:
 
 def fatalities_figure(fatalities: float, budget: float) -> str:
     """Rounding must not make a kept budget look spent."""
-    return figure(min(fatalities, budget - 0.001) if fatalities < budget else fatalities, 3)
+    looks_spent = fatalities < budget <= round(fatalities, 3)
+    return figure(math.floor(fatalities * 1000) / 1000 if looks_spent else fatalities, 3)
 
 
 def _row(turbine_id: str, season: Verdict) -> list[str]:

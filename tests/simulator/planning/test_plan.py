@@ -130,6 +130,12 @@ def test_other_rules_stay_and_the_replaced_one_hands_on_its_conditions(plan, dat
     )
 
 
+def test_a_table_that_is_not_needed_is_pointed_out(plan, data):
+    assert "kept by the rules that stay (permit" in plan(data[2014], rules=[PERMIT]).err
+    lax = plan(data[2014], out="lax", model=MODEL | {"budget": 50})
+    assert (lax.code, "kept with no stop" in lax.err) == (0, True)
+
+
 def test_a_plan_is_reproducible_and_overwrites_nothing_unasked(plan, data, tmp_path):
     def content(out):
         return {path.name: path.read_bytes() for path in (tmp_path / out).iterdir()}
