@@ -6,7 +6,6 @@ A decision's measured values describe the slot before it: they are what it was m
 import argparse
 import csv
 import json
-import math
 import re
 import sys
 from collections.abc import Iterable, Iterator
@@ -16,9 +15,8 @@ from zoneinfo import ZoneInfo
 
 from controller.command_line import BAD_VERDICT, GOOD, add_json_argument, print_json
 from controller.commands.state_options import add_state_arguments
-from controller.commands.time_option import time_s
+from controller.commands.time_option import period_s
 from controller.core.slots import iso_time
-from controller.errors import InputError
 from controller.files import csv_text
 from controller.runtime.journal.entry import Entry
 from controller.runtime.journal.reading import read_decisions, read_entries, verify
@@ -108,10 +106,7 @@ def run(args: argparse.Namespace) -> int:
     path = args.file or StateFolder.of(site, rehearse=args.rehearse).journal
     if args.verify or args.anchor:
         return _verify(path, args.anchor, args.json)
-    from_s = time_s("--from", args.start, site.zone) if args.start else -math.inf
-    to_s = time_s("--to", args.end, site.zone) if args.end else math.inf
-    if from_s >= to_s:
-        raise InputError(f"--to {args.end}: is left out itself, so it must be later than --from")
+    from_s, to_s = period_s(args.start, args.end, site.zone)
     if args.events:
         entries = (e for e in read_entries(path, from_s, to_s) if e.kind != "decision")
     else:

@@ -1,5 +1,6 @@
 """A time on the command line."""
 
+import math
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
@@ -24,3 +25,12 @@ def time_s(option: str, text: str, zone: ZoneInfo) -> float:
         how = "comes twice" if early_s < late_s else "does not exist"
         raise InputError(f"{given}: {how} in {zone}, as the clocks change; add its UTC offset")
     return early_s
+
+
+def period_s(start: str | None, end: str | None, zone: ZoneInfo) -> tuple[float, float]:
+    """From `--from` and `--to`; without them, there is no limit."""
+    from_s = time_s("--from", start, zone) if start else -math.inf
+    to_s = time_s("--to", end, zone) if end else math.inf
+    if from_s >= to_s:
+        raise InputError(f"--to {end}: is left out itself, so it must be later than --from")
+    return from_s, to_s

@@ -5,7 +5,6 @@ is compliant in every season.
 """
 
 import argparse
-import math
 from pathlib import Path
 
 from controller.command_line import (
@@ -15,7 +14,7 @@ from controller.command_line import (
     print_json,
     warn,
 )
-from controller.commands.time_option import time_s
+from controller.commands.time_option import period_s
 from controller.core.slots import SLOT_S
 from controller.errors import InputError
 from controller.files import refuse_overwriting, replacing, write_text
@@ -59,14 +58,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_json_argument(parser)
     add_criteria_arguments(parser)
     add_data_arguments(parser)
-
-
-def _period(args: argparse.Namespace, site: Site) -> Period:
-    from_s = time_s("--from", args.start, site.zone) if args.start else -math.inf
-    to_s = time_s("--to", args.end, site.zone) if args.end else math.inf
-    if from_s >= to_s:
-        raise InputError(f"--to {args.end}: is left out itself, so it must be later than --from")
-    return Period(from_s, to_s)
 
 
 def _journal_path(args: argparse.Namespace, site: Site) -> Path | None:
@@ -116,7 +107,7 @@ def _audit_journal(
 
 def run(args: argparse.Namespace) -> int:
     site = load_site(args.config)
-    journal, period = _journal_path(args, site), _period(args, site)
+    journal, period = _journal_path(args, site), Period(*period_s(args.start, args.end, site.zone))
     refuse_overwriting(
         [args.report, args.episodes], [*site.files, *([journal] if journal else args.data)]
     )

@@ -7,10 +7,11 @@ import numpy as np
 
 from controller.core.guard import Guard
 from controller.core.season import month_of
-from controller.core.slots import DAY_S, SLOTS_PER_DAY, Floats
+from controller.core.slots import DAY_S, Floats
 from controller.core.table import CutInTable
 from simulator.planning.prices import Prices
 from simulator.planning.trial import Sample, Trial
+from simulator.replay.year import day_sums
 
 RESERVE = 0.005
 # Price levels as multiples of the planned one: fine where the guard usually works.
@@ -30,8 +31,8 @@ def _risk_per_night(trial: Trial, table: CutInTable, samples: Sequence[Sample]) 
         year, due = sample.replay.year, sample.exposure.due
         taken = trial.taken_risk(rulebook, sample) * sample.coverage
         risk += np.bincount(year.month, taken, minlength=13)
-        seen = (due & ~np.isnan(year.wind_speed_mps)).reshape(-1, SLOTS_PER_DAY).sum(axis=1)
-        whole = np.maximum(due.reshape(-1, SLOTS_PER_DAY).sum(axis=1), 1)
+        seen = day_sums(due & ~np.isnan(year.wind_speed_mps))
+        whole = np.maximum(day_sums(due), 1)
         nights += np.bincount(month_of(year.days), seen / whole, minlength=13)
     # A month with less than a week of data leans on the season's mean.
     lacking = np.maximum(7 - nights, 0)

@@ -110,7 +110,8 @@ def _from_catalogue(table: Table, turbine_type: str | None) -> PowerCurve:
         near = difflib.get_close_matches(turbine_type or "", types, 5, 0.4) or types
         fault = f"holds {len(rows)} curves" + (f" for {turbine_type!r}" if turbine_type else "")
         raise InputError(
-            f"{table.place}: {fault}; name one turbine type, such as {listed(near, 5)}"
+            f"{table.place}: {fault}; name one turbine type, such as {listed(near, 5)} "
+            "(with --turbine-type, or power_curve_type in the site file)"
         )
     (row,) = rows
     own = cells.where(np.arange(len(types)) == row)

@@ -7,7 +7,7 @@ import numpy as np
 
 from controller.core.rulebook import Limits, Rulebook, is_stop, step_days
 from controller.core.slots import SLOTS_PER_DAY, Bools, Floats, Ints
-from simulator.replay.year import Year
+from simulator.replay.year import Year, day_sums
 
 REAL, IDEAL = 1, 0  # how many slots the evidence lags behind the decision
 
@@ -53,16 +53,16 @@ def guard_levels(year: Year, rulebook: Rulebook) -> Ints:
         return levels
     charges, blind = guard.charges(year.position, year.wind_speed_mps)
     recorded = year.recorded
-    blind_by_day = (blind & recorded).reshape(-1, SLOTS_PER_DAY).sum(axis=1)
+    blind_by_day = day_sums(blind & recorded)
 
     @cache
     def spent_by_day(level: int) -> Floats:
         turning = ~_at_one_level(year, rulebook.at_level(level), REAL).stop & recorded
-        return np.asarray((charges * turning).reshape(-1, SLOTS_PER_DAY).sum(axis=1))
+        return day_sums(charges * turning)
 
     spent = guard.open_ledger(int(year.position.slots_s[recorded][0])).spent
     blind_slots = 0
-    for index in np.flatnonzero(recorded.reshape(-1, SLOTS_PER_DAY).any(axis=1)):
+    for index in np.flatnonzero(day_sums(recorded)):
         levels[index] = level = guard.level(int(year.days[index]), spent, blind_slots)
         spent += spent_by_day(level)[index]
         blind_slots += blind_by_day[index]

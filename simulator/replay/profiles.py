@@ -11,7 +11,7 @@ from controller.core.rulebook import Cause
 from controller.core.season import Season
 from controller.core.slots import DAY_S, SLOT_H, SLOT_S, SLOTS_PER_DAY, Bools, Floats, Ints
 from simulator.replay.verdict import YearReplay, energy_mwh
-from simulator.replay.year import Year
+from simulator.replay.year import Year, day_sums
 
 _MARGIN_SLOTS = 6
 
@@ -110,8 +110,7 @@ def risk_profile(
     """`risk` is each slot's fatalities if the rotor turns."""
     nights = season.contains(year.days)
     fatalities, uncurtailed = (
-        values.reshape(-1, SLOTS_PER_DAY).sum(axis=1).cumsum()[nights]
-        for values in (risk * turning, risk)
+        day_sums(values).cumsum()[nights] for values in (risk * turning, risk)
     )
     return RiskProfile(year.days[nights], fatalities, uncurtailed, limit)
 

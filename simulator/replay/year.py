@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from controller.core.night import NightClock, Position
 from controller.core.risk import Exposure
@@ -85,6 +87,11 @@ class Year:
     def limits(self, rulebook: Rulebook, lag_slots: int) -> Limits:
         weather = (self.signal(name, lag_slots) for name in ("temperature_c", "rain_mm_h"))
         return self.schedule(rulebook).limits(*weather)
+
+
+def day_sums(values: Floats | Ints | Bools) -> NDArray[Any]:
+    """Each day's sum over its slots."""
+    return np.asarray(values.reshape(-1, SLOTS_PER_DAY).sum(axis=1))
 
 
 def years_of(clock: NightClock, series: Series) -> Iterator[Year]:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from simulator.readers.yields.records import Yields, month_name, month_of
+from simulator.readers.yields.records import Yields, month_name, month_number
 
-FIRST = month_of(2010, 1)
+FIRST = month_number(2010, 1)
 
 
 def true_percent(years, seed=0):

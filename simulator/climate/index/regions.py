@@ -8,7 +8,7 @@ from controller.core.slots import Bools, Floats, Ints
 from controller.errors import InputError
 from simulator.climate.index import iteration
 from simulator.climate.index.iteration import mean_of_known
-from simulator.readers.yields.records import MonthlyIndex, Yields, month_name, month_of, year_of
+from simulator.readers.yields.records import MonthlyIndex, Yields, month_name, month_number, year_of
 
 _TURBINES_FOR_LEVEL = 3  # too few to publish a month, but better for the level than a guess
 
@@ -74,7 +74,7 @@ def _level(
     A month without a value takes the start index, scaled to ours where both are known, or else
     the mean of that calendar month: leaving it out would tilt the level towards the other season.
     """
-    months = np.arange(month_of(years[0], 1), month_of(years[1] + 1, 1))
+    months = np.arange(month_number(years[0], 1), month_number(years[1] + 1, 1))
     percent = own.at(months)
     if start and (both := ~np.isnan(own.percent + start.at(own.months))).any():
         scale = own.percent[both].sum() / start.at(own.months)[both].sum()

@@ -17,6 +17,7 @@ from simulator.climate.long_term.analogues import balanced_choice, candidates
 from simulator.climate.long_term.distribution import QuantileMap, Scores
 from simulator.climate.long_term.reference import Reference
 from simulator.climate.long_term.regression import Regression, temperature_terms, wind_terms
+from simulator.replay.year import day_sums
 from simulator.series import Series
 
 LEAST_NIGHTS = 30
@@ -96,7 +97,7 @@ def fit_relation(clock: NightClock, measured: Series, reference: Reference) -> R
     wind_mps[np.isnan(reference.wind_mps.known_at(slots_s))] = np.nan
     known = ~np.isnan(wind_mps)
     night = clock.locate(slots_s).night_interval != DAYTIME
-    seen, due = (mask.reshape(-1, SLOTS_PER_DAY).sum(axis=1) for mask in (night & known, night))
+    seen, due = day_sums(night & known), day_sums(night)
     pool = np.flatnonzero((seen >= _WHOLE_NIGHT_SHARE * due) & (seen > 0))
     if len(pool) < LEAST_NIGHTS:
         raise InputError(

@@ -13,7 +13,7 @@ from controller.core.season import Season, date_of
 from controller.core.slots import SLOT_S, SLOTS_PER_DAY, Bools, Floats, Ints
 from simulator.readers.detections.files import Detections
 from simulator.readers.detections.outages import DetectorLog, NightSpan
-from simulator.replay.year import Year
+from simulator.replay.year import Year, day_sums
 from simulator.series import Series
 
 SURVEY_SEASON = Season((3, 15), (10, 31))
@@ -31,11 +31,6 @@ class Night(IntEnum):
     OUTAGE = 2
     MICROPHONE = 3
     NO_WIND = 4
-
-
-def by_day(values: np.ndarray) -> Floats:
-    """Each day's sum over its slots."""
-    return np.asarray(values.reshape(-1, SLOTS_PER_DAY).sum(axis=1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,8 +107,8 @@ def _within(days: Ints, spans: tuple[NightSpan, ...]) -> Bools:
 
 def _lacks_wind(year: Year) -> Bools:
     dark = year.position.night_interval > 0  # sunset to sunrise, without the dusk
-    known = by_day(dark & ~np.isnan(year.wind_speed_mps))
-    return np.asarray((100 * known < LEAST_WIND_PERCENT * by_day(dark)) | (known == 0))
+    known = day_sums(dark & ~np.isnan(year.wind_speed_mps))
+    return np.asarray((100 * known < LEAST_WIND_PERCENT * day_sums(dark)) | (known == 0))
 
 
 def _record_year(
@@ -127,7 +122,7 @@ def _record_year(
     surveyed = _within(year.days, log.periods)
     declared = bool(surveyed.any())
     if not declared:
-        heard = year.days[by_day(rows) > 0]
+        heard = year.days[day_sums(rows) > 0]
         surveyed = (year.days >= heard[0]) & (year.days <= heard[-1])
     reasons = {
         Night.NOT_SURVEYED: ~surveyed,

@@ -9,9 +9,10 @@ from controller.core.night import DAYTIME
 from controller.core.risk import ActivityModel
 from controller.core.season import date_of
 from controller.core.slots import SLOT_H, SLOTS_PER_DAY, Floats, Ints
-from simulator.planning.recordings.nights import RecordedYear, by_day, pooled
+from simulator.planning.recordings.nights import RecordedYear, pooled
 from simulator.readers.detections.files import Detections
 from simulator.readers.detections.species import Kind
+from simulator.replay.year import day_sums
 
 TOP_WIND_MPS = 12  # the last class of wind is open
 
@@ -79,7 +80,7 @@ def _clock_shift_h(years: list[RecordedYear], model: ActivityModel) -> int:
     expected = np.concatenate([year.expected(model) for year in years])
     log_rate = np.log(expected + _STRAY_SHARE * expected[valid].mean())
     slots = {hours: round(hours / SLOT_H) for hours in range(-12, 13)}
-    gains = {h: by_day(count * (np.roll(log_rate, n) - log_rate)) for h, n in slots.items()}
+    gains = {h: day_sums(count * (np.roll(log_rate, n) - log_rate)) for h, n in slots.items()}
     best = max(gains, key=lambda hours: gains[hours].sum())
     # Bats come in swarms, so the nights are the independent evidence, not the recordings.
     sure = gains[best].sum() > _SHIFT_T * np.sqrt(np.sum(gains[best] ** 2))
@@ -101,8 +102,8 @@ def _species_counts(detections: Detections) -> dict[str, int]:
 
 def _silences(year: RecordedYear, model: ActivityModel) -> Iterator[str]:
     """Runs of valid nights without even noise, where the model expects many bats."""
-    expected, days = by_day(year.expected(model)), year.year.days
-    silent = by_day(year.rows) == 0
+    expected, days = day_sums(year.expected(model)), year.year.days
+    silent = day_sums(year.rows) == 0
     edges = np.flatnonzero(np.diff(silent, prepend=False, append=False))
     least = max(_SILENT_RECORDINGS, _SILENT_SHARE * expected.sum())
     for start, end in edges.reshape(-1, 2):

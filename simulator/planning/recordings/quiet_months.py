@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from controller.core.season import MONTH_NAMES, Season, month_of
-from simulator.planning.recordings.nights import RecordedYear, by_day
+from simulator.planning.recordings.nights import RecordedYear
+from simulator.replay.year import day_sums
 
 QUIET_BELOW = {"batcorder": 20, "anabat_sd1": 15}  # recordings in a whole month
 _LEAST_NIGHTS = 10
@@ -25,7 +26,7 @@ def _per_whole_month(year: RecordedYear, month: int) -> float | None:
     valid = year.valid & in_month
     if valid.sum() < _LEAST_NIGHTS:
         return None
-    return float(by_day(year.count)[valid].sum() * in_month.sum() / np.count_nonzero(valid))
+    return float(day_sums(year.count)[valid].sum() * in_month.sum() / np.count_nonzero(valid))
 
 
 def drop_quiet_months(years: list[RecordedYear], season: Season, detector: str) -> QuietMonths:

@@ -16,7 +16,6 @@ from simulator.planning.recordings.nights import (
     SURVEY_SEASON,
     Night,
     RecordedYear,
-    by_day,
     record_years,
 )
 from simulator.planning.recordings.own_model import fit_activity_model
@@ -25,6 +24,7 @@ from simulator.planning.recordings.quiet_months import QuietMonths, drop_quiet_m
 from simulator.readers.detections.files import Detections
 from simulator.readers.detections.outages import DetectorLog
 from simulator.readers.wording import listed
+from simulator.replay.year import day_sums
 from simulator.series import Series
 
 _LARGEST_DIFFERENCE = 1.0
@@ -87,7 +87,7 @@ def combine_site_factors(factors: Sequence[float]) -> float:
 
 def _standard_error(year: RecordedYear, model: ActivityModel) -> float:
     """Of the site factor, from the scatter between nights, which is far above Poisson's."""
-    residuals = by_day(year.count * year.sampled - year.expected(model))
+    residuals = day_sums(year.count * year.sampled - year.expected(model))
     return float(np.sqrt(max(np.sum(residuals**2), year.sample.count.sum()))) / _total(year)
 
 
@@ -117,7 +117,7 @@ def _years_to_use(years: list[RecordedYear], chosen: int | None) -> list[Recorde
     """The chosen year, else the valid seasons, else whatever there is."""
     usable = [year for year in years if _total(year)]
     if not usable:
-        days = np.concatenate([year.year.days[by_day(year.count) > 0] for year in years])
+        days = np.concatenate([year.year.days[day_sums(year.count) > 0] for year in years])
         raise InputError(
             f"no recording ({date_of(days[0])} to {date_of(days[-1])}) lies in a valid night "
             f"from {years[0].season}, so there is no site factor; give wind data for those "

@@ -12,9 +12,10 @@ from controller.settings import Site, Turbine
 from controller.settings.plan_files import read_activity_model
 from controller.settings.schema import ModelSettings
 from simulator.planning.recordings.survey import Survey, SurveyOptions, evaluate_survey
+from simulator.readers import ReadOptions
 from simulator.readers.detections.files import Remarks, detections_of
 from simulator.readers.detections.outages import DetectorLog, NightSpan
-from simulator.readers.turbines import name_key
+from simulator.readers.turbines import configured_id
 from simulator.readers.wording import listed
 from simulator.series import Series
 
@@ -35,19 +36,18 @@ def _detector(site: Site, turbine: Turbine, options: SurveyOptions) -> Detector:
     return replace(detector, activity=read_activity_model(site.resolve(name)))
 
 
-def configured_id(site: Site, name: str) -> str | None:
-    ids = [turbine.id for turbine in site.turbines]
-    return name if name in ids else next((i for i in ids if name_key(i) == name_key(name)), None)
+def _id_at(site: Site, name: str) -> str | None:
+    return configured_id(name, ReadOptions(turbine_ids=tuple(t.id for t in site.turbines)))
 
 
 def _log_at(site: Site, log: DetectorLog, turbine_id: str) -> DetectorLog:
     def applies(span: NightSpan) -> bool:
-        if span.turbine and configured_id(site, span.turbine) is None:
+        if span.turbine and _id_at(site, span.turbine) is None:
             raise InputError(
                 f"nights are declared for {span.turbine!r}, which is not configured; choose from "
                 f"{listed(turbine.id for turbine in site.turbines)}"
             )
-        return not span.turbine or configured_id(site, span.turbine) == turbine_id
+        return not span.turbine or _id_at(site, span.turbine) == turbine_id
 
     return DetectorLog(*(tuple(filter(applies, spans)) for spans in vars(log).values()))
 
@@ -68,7 +68,7 @@ def _rows_by_turbine(
             f"{rows.filter(turbine='')['path'][0]}: names no turbine, unlike other files of "
             "recordings; name it with --detections-turbine"
         )
-    owners = {name: configured_id(site, name) if name else ids[0] for name in names}
+    owners = {name: _id_at(site, name) if name else ids[0] for name in names}
     others = [name for name, owner in owners.items() if owner not in ids]
     if len(others) == len(names):
         raise InputError(

@@ -9,7 +9,7 @@ from controller.core.slots import Floats, Ints
 _EARTH_RADIUS_M = 6_371_000
 
 
-def month_of(year: int, month: int) -> int:
+def month_number(year: int, month: int) -> int:
     return (year - 1970) * 12 + month - 1
 
 

@@ -11,9 +11,10 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from controller.core.slots import SLOT_S, SLOTS_PER_DAY, Bools, Ints
+from controller.core.slots import SLOT_S, Ints
 from simulator.replay.audit.classes import Calls, SlotClass
 from simulator.replay.audit.slots import YearSlots
+from simulator.replay.year import day_sums
 
 Against: TypeAlias = Literal["sun", "wind"]
 
@@ -35,10 +36,6 @@ class ClockShift:
     missed_slots_shifted: int
 
 
-def _by_day(slots: Bools) -> Ints:
-    return np.asarray(slots.reshape(-1, SLOTS_PER_DAY).sum(axis=1))
-
-
 def _best_run(gains: Ints) -> slice:
     """The shortest run of days with the greatest sum."""
     totals = np.concatenate([[0], gains.cumsum()])
@@ -57,18 +54,18 @@ def _trials(slots: YearSlots) -> Iterator[tuple[int, Against, Calls]]:
 
 def can_test_clock(slots: YearSlots) -> bool:
     """Whether enough nights have missed slots for a shift to explain."""
-    return bool(np.count_nonzero(_by_day(slots.where(SlotClass.MISSED))) >= _LEAST_NIGHTS)
+    return bool(np.count_nonzero(day_sums(slots.where(SlotClass.MISSED))) >= _LEAST_NIGHTS)
 
 
 def find_clock_shift(slots: YearSlots) -> ClockShift | None:
     """The shift that explains the most missed slots, if any explains them convincingly."""
     motion, audited = slots.motion, slots.audited
-    missed = _by_day(slots.where(SlotClass.MISSED))
+    missed = day_sums(slots.where(SlotClass.MISSED))
     found = []
     for shift_h, against, tried in _trials(slots):
         moved = motion.earlier_by(3600 * shift_h // SLOT_S)
-        left = _by_day(tried.missed(moved) & audited)
-        due = _by_day(tried.by_own & tried.by_previous & moved.known & audited)
+        left = day_sums(tried.missed(moved) & audited)
+        due = day_sums(tried.by_own & tried.by_previous & moved.known & audited)
         run = _best_run(missed - left)
         before, after = int(missed[run].sum()), int(left[run].sum())
         fits = after <= min(_MOST_LEFT * before, _MOST_LEFT_OF_DUE * due[run].sum())

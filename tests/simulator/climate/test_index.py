@@ -4,7 +4,7 @@ import pytest
 from controller.errors import InputError
 from simulator.climate.index.regions import IndexRules, all_years, region_index
 from simulator.climate.index.start import index_from_wind
-from simulator.readers.yields.records import MonthlyIndex, month_of
+from simulator.readers.yields.records import MonthlyIndex, month_number
 from simulator.series import PowerCurve, Series
 from tests.support.yields import FIRST, changing_fleet_kwh, exact_kwh, fleet, true_percent
 
@@ -66,7 +66,7 @@ def test_an_extra_winter_does_not_tilt_the_level():
 def test_a_start_index_carries_the_level_from_years_without_yields():
     percent = true_percent(14)
     start = MonthlyIndex(FIRST + np.arange(len(percent)), 3 * percent)
-    yields = fleet(exact_kwh(percent[-24:]), first=month_of(2022, 1))
+    yields = fleet(exact_kwh(percent[-24:]), first=month_number(2022, 1))
     found = index_of(yields, (2010, 2023), start)
     assert found.index.percent == pytest.approx(percent[-24:])
     assert found.annual_kwh["T2"] == pytest.approx(2e6)
