@@ -45,6 +45,10 @@ class _SkippingLoop(asyncio.SelectorEventLoop):
         future.add_done_callback(self._thread_ended)
         return future
 
+    async def shutdown_default_executor(self, timeout: float | None = None) -> None:
+        """Without the timeout that Python gives from 3.12 on: in fast time it is over at once."""
+        await super().shutdown_default_executor()
+
     def _thread_ended(self, _: object) -> None:
         self._skipping.threads -= 1
 
