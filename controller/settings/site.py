@@ -8,8 +8,10 @@ from controller.core.night import NightClock
 from controller.core.risk import Budget, Detector, RiskModel, rotor_correction
 from controller.core.rulebook import Rulebook
 from controller.errors import InputError
-from controller.settings.schema import SiteSettings, TurbineSettings
+from controller.settings.schema import ModelSettings, SiteSettings, TurbineSettings
 from controller.settings.yaml_source import Place, Source
+
+_NEEDED = "is missing, and the risk model needs it"
 
 
 @dataclass(frozen=True)
@@ -62,20 +64,26 @@ class Site:
         below: Place = () if turbine is None else ("turbines", self.turbines.index(turbine))
         return self._source.describe((*below, *place), message)
 
+    def require_model(self) -> ModelSettings:
+        if self.settings.model is None:
+            raise InputError(self._lacks_model())
+        return self.settings.model
+
+    def _lacks_model(self) -> str:
+        return self.problem(("model",), f"{_NEEDED}; add it with detector, site_factor and budget")
+
     def require_budget(self, turbine: Turbine, site_factor: float | None = None) -> Budget:
         """The turbine's budget, with another site factor if one is given."""
         if budget := budget_of(self.settings, turbine.settings, turbine.detector, site_factor):
             return budget
         model, problems = self.settings.model, []
-        needed = "is missing, and the risk model needs it"
         if model is None:
-            remedy = "add it with detector, site_factor and budget"
-            problems.append(self.problem(("model",), f"{needed}; {remedy}"))
+            problems.append(self._lacks_model())
         elif {site_factor, model.site_factor, turbine.settings.site_factor} == {None}:
             remedy = "add it, or derive it with `plan --detections`"
-            problems.append(self.problem(("model", "site_factor"), f"{needed}; {remedy}"))
+            problems.append(self.problem(("model", "site_factor"), f"{_NEEDED}; {remedy}"))
         if turbine.settings.rotor_diameter_m is None:
-            problems.append(self.problem(("rotor_diameter_m",), f"{needed}; add it", turbine))
+            problems.append(self.problem(("rotor_diameter_m",), f"{_NEEDED}; add it", turbine))
         raise InputError(*problems)
 
     def require_wiring(self, *keys: str) -> None:

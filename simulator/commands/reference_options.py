@@ -137,8 +137,7 @@ def read_synthetic(
     from simulator.climate.long_term.synthetic import reference_years, synthetic_series
     from simulator.replay.energy import configured_curve
 
-    model = site.settings.model  # its site factor may still have to come from recordings
-    season = model.season.build() if model else site.require_budget(site.turbines[0]).season
+    season = site.require_model().season.build()
     series, place = _read_reference(args), f"{args.reference[0]}: "
     try:
         reference = Reference.of(series)

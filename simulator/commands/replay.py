@@ -60,8 +60,7 @@ def _write_decisions(path: Path, site: Site, replays: Sequence[TurbineReplay]) -
 
 def run(args: argparse.Namespace) -> int:
     site = load_site(args.config)
-    if site.settings.model is None:
-        site.require_budget(site.turbines[0])  # refuse before a long read
+    site.require_model()  # refuse before a long read
     refuse_overwriting([args.decisions, args.report], [*args.data, *site.files])
     task = Task(site_options(args, site), args.energy, bool(args.decisions or args.report))
     groups = group_files(args.data, task.options)

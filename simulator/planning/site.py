@@ -50,8 +50,7 @@ class SitePlan:
 
 def check_options(site: Site, options: PlanOptions) -> None:
     """What can be refused before any data is read."""
-    if site.settings.model is None:
-        site.require_budget(site.turbines[0])
+    site.require_model()
     names = {rule.name: None for turbine in site.turbines for rule in turbine.rulebook.rules}
     if options.replace is not None and options.replace not in names:
         remedy = f"choose from {', '.join(names)}" if names else "it has none, so leave it out"

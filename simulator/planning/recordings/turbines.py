@@ -9,8 +9,6 @@ from controller.core.detectors import DETECTORS
 from controller.core.risk import Detector
 from controller.errors import InputError
 from controller.settings import Site, Turbine
-from controller.settings.plan_files import read_activity_model
-from controller.settings.schema import ModelSettings
 from simulator.planning.recordings.survey import Survey, SurveyOptions, evaluate_survey
 from simulator.readers import ReadOptions
 from simulator.readers.detections.files import Remarks, detections_of
@@ -20,20 +18,10 @@ from simulator.readers.wording import listed
 from simulator.series import Series
 
 
-def _model(site: Site) -> ModelSettings:
-    if site.settings.model is None:
-        remedy = "is missing, and a site factor needs it; add it with detector and budget"
-        raise InputError(site.problem(("model",), remedy))
-    return site.settings.model
-
-
 def _detector(site: Site, turbine: Turbine, options: SurveyOptions) -> Detector:
     """With the activity model that the site file names, since the factor must fit that one."""
-    model = _model(site)
-    detector, name = DETECTORS[model.detector], turbine.settings.activity_model
-    if options.own_model or not (name := name or model.activity_model):
-        return detector
-    return replace(detector, activity=read_activity_model(site.resolve(name)))
+    published = DETECTORS[site.require_model().detector]
+    return published if options.own_model else turbine.detector or published
 
 
 def _id_at(site: Site, name: str) -> str | None:
@@ -84,7 +72,7 @@ def _rows_by_turbine(
 def _stand_in(site: Site, turbine: Turbine, busiest: Survey, remarks: Remarks) -> Survey | None:
     """For a turbine without recordings: None if the site file gives it a site factor."""
     own = turbine.settings.site_factor
-    configured = _model(site).site_factor if own is None else own
+    configured = site.require_model().site_factor if own is None else own
     highest = f"the highest recorded is {busiest.site_factor:.2f}, at {busiest.turbine}"
     if configured is not None:
         remarks.warnings.append(
@@ -94,7 +82,7 @@ def _stand_in(site: Site, turbine: Turbine, busiest: Survey, remarks: Remarks) -
         return None
     remarks.warnings.append(f"{turbine.id}: has no recordings, and borrows a factor: {highest}")
     # That March was quiet at another turbine is no reason to leave this one unprotected.
-    season = _model(site).season.build()
+    season = site.require_model().season.build()
     return replace(
         busiest, turbine=turbine.id, season=season, dropped_months=(), notices=(), warnings=()
     )
@@ -108,7 +96,7 @@ def survey_site(
     remarks: Remarks,
 ) -> dict[str, Survey]:
     """By turbine id. A turbine that keeps its configured site factor has no entry."""
-    series, season = {one.turbine: one for one in every}, _model(site).season.build()
+    series, season = {one.turbine: one for one in every}, site.require_model().season.build()
     surveys = {}
     for name, own in _rows_by_turbine(site, list(series), rows, remarks).items():
         detector, detections = _detector(site, site.turbine(name), options), detections_of(own)
