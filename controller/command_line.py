@@ -11,7 +11,7 @@ import json
 import math
 import os
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from controller import __version__
@@ -31,6 +31,13 @@ def warn(message: str) -> None:
 
 def note(message: str) -> None:
     print(f"note: {message}", file=sys.stderr)
+
+
+def remark(notices: Iterable[str], warnings: Iterable[str], prefix: str = "") -> None:
+    for notice in notices:
+        note(prefix + notice)
+    for warning in warnings:
+        warn(prefix + warning)
 
 
 def add_json_argument(parser: argparse.ArgumentParser) -> None:

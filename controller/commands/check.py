@@ -13,7 +13,7 @@ from controller.core.outlook import Outlook, tonight
 from controller.core.rulebook import Rulebook
 from controller.core.rules import Rule, TableRule
 from controller.core.season import MONTH_NAMES, date_of
-from controller.core.slots import iso_time
+from controller.runtime.status import period_statuses
 from controller.settings import Site, Turbine, load_site
 from controller.settings.advice import site_warnings
 
@@ -88,14 +88,7 @@ def _text(site: Site, now_s: int) -> str:
 
 
 def _turbine_json(site: Site, turbine: Turbine, now_s: int) -> dict[str, Any]:
-    periods = [
-        {
-            "start": iso_time(period.start_s, site.zone),
-            "end": iso_time(period.end_s, site.zone),
-            "cut_in_mps": period.cut_in_mps,
-        }
-        for period in tonight(turbine.rulebook, now_s).periods
-    ]
+    periods = period_statuses(tonight(turbine.rulebook, now_s), site.zone)
     rules = [_rule_words(rule) for rule in turbine.rulebook.rules]
     return {"id": turbine.id, "rules": rules, "tonight": periods}
 

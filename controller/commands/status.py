@@ -21,7 +21,7 @@ from controller.errors import InputError
 from controller.runtime.alarms import Code
 from controller.runtime.lock import daemon_is_running
 from controller.runtime.state_folder import StateFolder
-from controller.runtime.status import Status, TurbineStatus
+from controller.runtime.status import Status, TurbineStatus, clock_of, moment_of
 from controller.runtime.status_building import absent_status
 from controller.runtime.status_socket import ask_status
 from controller.settings import Site, load_site
@@ -64,14 +64,6 @@ def _ask(site: Site, folder: StateFolder) -> Status:
     return absent_status(site, time.time(), Code.DAEMON_STALE, message)
 
 
-def _clock(iso_time: str) -> str:
-    return iso_time[11:16]
-
-
-def _date(iso_time: str) -> str:
-    return f"{iso_time[:10]} {_clock(iso_time)}"
-
-
 def _figure(value: float | None) -> str:
     return "-" if value is None else f"{round(value, 2):g}"
 
@@ -86,7 +78,7 @@ def _tonight(turbine: TurbineStatus) -> str:
         return "nothing is protected"
     cut_ins_mps = [period["cut_in_mps"] for period in periods]
     span = "-".join(dict.fromkeys(f"{pick(cut_ins_mps):g}" for pick in (min, max)))
-    return f"{_date(periods[0]['start'])} to {_clock(periods[-1]['end'])}, cut-in {span} m/s"
+    return f"{moment_of(periods[0]['start'])} to {clock_of(periods[-1]['end'])}, cut-in {span} m/s"
 
 
 def _details(turbines: list[TurbineStatus]) -> Iterator[str]:
@@ -102,7 +94,7 @@ def _details(turbines: list[TurbineStatus]) -> Iterator[str]:
                 f"spent in {budget['year']}; guard level {budget['guard_level']}"
             )
         if override := turbine["override"]:
-            since, until = _date(override["since"]), _date(override["until"])
+            since, until = moment_of(override["since"]), moment_of(override["until"])
             yield f"{turbine['id']}: {override['kind']} since {since}, meant to end by {until}"
 
 
@@ -110,14 +102,15 @@ def _lines(status: Status) -> Iterator[str]:
     if status["started_at"] is None:
         yield f"{status['site']}: no answer from the daemon"
     else:
-        yield f"{status['site']}: running since {_date(status['started_at'])} ({status['mode']})\n"
+        started = moment_of(status["started_at"])
+        yield f"{status['site']}: running since {started} ({status['mode']})\n"
         rows = [_row(turbine) for turbine in status["turbines"]]
         header = ["turbine", "state", "wind m/s", "cut-in m/s", "rotor rpm", "reason"]
         yield text_table(header, rows, "<<>>><") + "\n"
         yield from _details(status["turbines"])
     for alarm in status["alarms"]:
         where = "" if alarm["turbine"] is None else f" at {alarm['turbine']}"
-        since = f" since {_date(alarm['since'])}" if status["started_at"] else ""
+        since = f" since {moment_of(alarm['since'])}" if status["started_at"] else ""
         yield f"ALARM {alarm['code']}{where}{since}: {alarm['message']}"
     if not status["alarms"]:
         yield "no alarms"

@@ -125,9 +125,12 @@ class NightClock:
             night_interval=night_interval(slots_s, sunset_s, sunrise_s),
         )
 
+    def day_slots_s(self, first_day: int, count: int) -> Ints:
+        """Every slot of `count` days; it reshapes to (count, 144)."""
+        return self.day_start_s(first_day) + SLOT_S * np.arange(count * SLOTS_PER_DAY)
+
     def locate_days(self, first_day: int, count: int) -> Position:
-        """Every slot of `count` days; each array reshapes to (count, 144)."""
-        return self.locate(self.day_start_s(first_day) + SLOT_S * np.arange(count * SLOTS_PER_DAY))
+        return self.locate(self.day_slots_s(first_day, count))
 
 
 @lru_cache(maxsize=128)

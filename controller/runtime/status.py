@@ -3,7 +3,11 @@
 It is plain JSON. Times are ISO 8601 in the site's zone, and None is a value that is not known.
 """
 
+from datetime import tzinfo
 from typing import Literal, TypeAlias, TypedDict
+
+from controller.core.outlook import Outlook
+from controller.core.slots import iso_time
 
 FORMAT_VERSION = 1
 
@@ -93,3 +97,24 @@ class Status(TypedDict):
     settings_hash: str | None
     alarms: list[AlarmStatus]
     turbines: list[TurbineStatus]
+
+
+def period_statuses(outlook: Outlook, zone: tzinfo) -> list[PeriodStatus]:
+    return [
+        PeriodStatus(
+            start=iso_time(period.start_s, zone),
+            end=iso_time(period.end_s, zone),
+            cut_in_mps=period.cut_in_mps,
+        )
+        for period in outlook.periods
+    ]
+
+
+def clock_of(time: str) -> str:
+    """One of the document's times as `22:30`."""
+    return time[11:16]
+
+
+def moment_of(time: str) -> str:
+    """One of the document's times as `2026-07-15 22:30`."""
+    return f"{time[:10]} {clock_of(time)}"

@@ -19,6 +19,7 @@ from controller.runtime.status import (
     State,
     Status,
     TurbineStatus,
+    period_statuses,
 )
 from controller.settings import Site
 
@@ -102,14 +103,7 @@ def _night(cycle: Cycle, level: int, now_s: float) -> NightStatus:
     return NightStatus(
         sunset=_time(outlook.sunset_s, zone),
         sunrise=_time(outlook.sunrise_s, zone),
-        periods=[
-            {
-                "start": iso_time(period.start_s, zone),
-                "end": iso_time(period.end_s, zone),
-                "cut_in_mps": period.cut_in_mps,
-            }
-            for period in outlook.periods
-        ],
+        periods=period_statuses(outlook, zone),
     )
 
 

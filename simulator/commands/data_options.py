@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from controller.command_line import note, warn
+from controller.command_line import remark
 from controller.errors import InputError
 from simulator.readers import ReadOptions, read_series
 from simulator.readers.findings import Reading
@@ -141,10 +141,7 @@ def site_options(args: argparse.Namespace, site: "Site") -> ReadOptions:
 
 
 def print_remarks(dataset: Dataset) -> None:
-    for notice in dataset.notices:
-        note(notice)
-    for warning in dataset.warnings:
-        warn(warning)
+    remark(dataset.notices, dataset.warnings)
 
 
 @contextmanager

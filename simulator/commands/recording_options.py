@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from controller.command_line import note, warn
+from controller.command_line import remark
 from controller.core.season import day_number
 from controller.errors import InputError
 from simulator.commands.data_options import zone_argument
@@ -158,9 +158,6 @@ def read_surveys(args: argparse.Namespace, site: "Site", dataset: Dataset) -> di
             remarks.notices += [f"{name}: {notice}" for notice in survey.notices]
             remarks.warnings += [f"{name}: {warning}" for warning in survey.warnings]
     finally:  # what was assumed may explain an error
-        for notice in remarks.notices:
-            note(notice)
-        for warning in remarks.warnings:
-            warn(warning)
+        remark(remarks.notices, remarks.warnings)
     logs = [args.outages] if args.outages else []
     return {name: replace(one, paths=(*one.paths, *logs)) for name, one in surveys.items()}

@@ -2,11 +2,10 @@
 
 import argparse
 import re
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from controller.command_line import note, positive_float, warn
+from controller.command_line import positive_float, remark
 from controller.errors import InputError
 from simulator.commands.data_options import add_data_arguments, read_options
 from simulator.readers import ReadOptions, read_series
@@ -108,17 +107,10 @@ def _options(args: argparse.Namespace) -> ReadOptions:
         raise InputError(str(error)) from None
 
 
-def _print(prefix: str, notices: Iterable[str], warnings: Iterable[str]) -> None:
-    for notice in notices:
-        note(prefix + notice)
-    for warning in warnings:
-        warn(prefix + warning)
-
-
 def _read_reference(args: argparse.Namespace) -> Series:
     try:
         dataset = read_series(args.reference, _options(args))
-        _print("", map(_for_reference, dataset.notices), map(_for_reference, dataset.warnings))
+        remark(map(_for_reference, dataset.notices), map(_for_reference, dataset.warnings))
         return only_series(dataset)
     except InputError as error:
         raise InputError(*map(_for_reference, error.problems)) from None
@@ -144,7 +136,7 @@ def read_synthetic(
         years = reference_years(reference, site.clock, season)
     except InputError as error:
         raise InputError(f"{place}{error}") from None
-    _print(place, years.notices, years.warnings)
+    remark(years.notices, years.warnings, place)
     results = {}
     for measured in dataset.series:
         name, curve = measured.turbine, configured_curve(site, site.turbine(measured.turbine))
@@ -161,5 +153,5 @@ def read_synthetic(
             )
         except InputError as error:
             raise InputError(f"{place}{name}: {error}") from None
-        _print(f"{name}: ", results[name].notices, results[name].warnings)
+        remark(results[name].notices, results[name].warnings, f"{name}: ")
     return results

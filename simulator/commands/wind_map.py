@@ -11,9 +11,9 @@ from controller.command_line import (
     GOOD,
     add_json_argument,
     finite_float,
-    note,
     positive_float,
     print_json,
+    remark,
     warn,
 )
 from controller.errors import InputError
@@ -100,10 +100,7 @@ def _map(args: argparse.Namespace, tiles: list[Path], curve: model.ElevationCurv
         Box(*args.clip_box) if args.clip_box else args.clip,
         HILL_REACH_M if args.hill_height else 0.0,
     )
-    for notice in terrain.notices:
-        note(notice)
-    for warning in terrain.warnings:
-        warn(warning)
+    remark(terrain.notices, terrain.warnings)
     wind_map = map_wind(terrain, args.hub_height, curve, args.hill_height)
     for warning in report.map_warnings(wind_map):
         warn(warning)

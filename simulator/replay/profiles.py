@@ -82,7 +82,7 @@ def _offsets_s(year: Year, times_s: Ints) -> Ints:
 def carpet(year: Year, states: Ints, shown: Bools) -> Carpet:
     """The days and hours that hold the `shown` slots, of which there must be some."""
     shape = (-1, SLOTS_PER_DAY)
-    dates = _span(shown.reshape(shape).sum(axis=1) > 0)
+    dates = _span(day_sums(shown) > 0)
     days, starts_s = year.days[dates], year.position.slots_s[::SLOTS_PER_DAY][dates]
     # The night of a clock change is drawn by its evening's clock.
     midnights_s = days * DAY_S - _offsets_s(year, starts_s + DAY_S // 4)
@@ -153,5 +153,5 @@ def replay_profile(replay: YearReplay) -> Profile:
     return Profile(
         carpet(year, states, shown),
         risk_profile(year, budget.season, budget.limit, risk, ~stop),
-        month_energies(year, replay.power.power_kw, stop & in_season & year.recorded, in_season),
+        month_energies(year, replay.power.power_kw, stop & in_season, in_season),
     )

@@ -38,7 +38,7 @@ class SlotRecord:
     rain_mm_h: float | None = None
     power_kw: float | None = None
     rotor_speed_rpm: float | None = None  # the mean, with any run-down in it
-    rotor_end_rpm: float | None = None  # as the slot ended; None if only a mean is wired
+    rotor_end_rpm: float | None = None  # as the slot ended
 
 
 def _counts(decision: Entry) -> bool:

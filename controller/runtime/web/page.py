@@ -6,7 +6,14 @@ from functools import cache
 from html import escape
 from importlib.resources import files
 
-from controller.runtime.status import AlarmStatus, NightStatus, Status, TurbineStatus
+from controller.runtime.status import (
+    AlarmStatus,
+    NightStatus,
+    Status,
+    TurbineStatus,
+    clock_of,
+    moment_of,
+)
 
 _REFRESH_S = 30
 _FULL_SCALE_MPS = 10.0  # bars are comparable between turbines unless a value is higher
@@ -27,14 +34,6 @@ def _tag(name: str, *children: str, **attributes: str) -> _Html:
     pairs = "".join(f' {key}="{escape(value)}"' for key, value in attributes.items())
     inner = "".join(child if isinstance(child, _Html) else escape(child) for child in children)
     return _Html(f"<{name}{pairs}>{inner}</{name}>")
-
-
-def _clock(time: str) -> str:
-    return time[11:16]
-
-
-def _moment(time: str) -> str:
-    return f"{time[:10]} {_clock(time)}"
 
 
 def _percent(part: float, whole: float) -> str:
@@ -65,7 +64,7 @@ def _wind(turbine: TurbineStatus) -> Iterable[_Html]:
             ("rotor {:.1f} rpm", turbine["rotor_speed_rpm"]),
             ("{:.1f} °C", turbine["temperature_c"]),
             ("rain {:.1f} mm/h", turbine["rain_mm_h"]),
-            ("decided {}", turbine["decided_at"] and _clock(turbine["decided_at"])),
+            ("decided {}", turbine["decided_at"] and clock_of(turbine["decided_at"])),
         )
         if value is not None
     ]
@@ -91,14 +90,14 @@ def _schedule(night: NightStatus | None, now: str) -> Iterable[_Html]:
             f"width:{_percent(elapsed_s(end, start), length_s)};height:{_percent(cut_in, top_mps)}"
         )
         steps.append(_tag("i.step", style=box))
-        rows.append(_sides(f"{_clock(start)}–{_clock(end)}", f"{cut_in:g} m/s"))
+        rows.append(_sides(f"{clock_of(start)}–{clock_of(end)}", f"{cut_in:g} m/s"))
     if 0 <= elapsed_s(now) <= length_s:
         steps.append(_tag("i.mark", style=f"left:{_percent(elapsed_s(now), length_s)}"))
     sun = {"sunset": night["sunset"], "sunrise": night["sunrise"]}
-    events = ", ".join(f"{name} {_clock(time)}" for name, time in sun.items() if time)
+    events = ", ".join(f"{name} {clock_of(time)}" for name, time in sun.items() if time)
     yield _tag("h3", f"Tonight's cut-in, up to {highest_mps:g} m/s")
     yield _tag("div.night", *steps)
-    yield _sides(_clock(first), _clock(last))
+    yield _sides(clock_of(first), clock_of(last))
     yield _tag("details", _tag("summary", f"Schedule ({events})" if events else "Schedule"), *rows)
 
 
@@ -112,7 +111,7 @@ def _turbine(turbine: TurbineStatus, now: str) -> _Html:
     parts.append(_tag("p.reason", lead, turbine["reason"]))
     if override := turbine["override"]:
         verb = "Held" if override["kind"] == "hold" else "Suspended"
-        text = f"{verb} by {override['by']}, expected until {_moment(override['until'])}"
+        text = f"{verb} by {override['by']}, expected until {moment_of(override['until'])}"
         parts.append(_tag("p.notice", f"{text}: {override['reason']}"))
     parts += [*_wind(turbine), *_schedule(turbine["tonight"], now)]
     if budget := turbine["budget"]:
@@ -124,7 +123,7 @@ def _turbine(turbine: TurbineStatus, now: str) -> _Html:
 
 
 def _alarm(alarm: AlarmStatus) -> _Html:
-    detail = _tag("span.quiet", f" ({alarm['code']}, since {_moment(alarm['since'])})")
+    detail = _tag("span.quiet", f" ({alarm['code']}, since {moment_of(alarm['since'])})")
     return _tag("li", _tag("b", f"{alarm['turbine'] or 'Daemon'}: "), alarm["message"], detail)
 
 
@@ -152,10 +151,11 @@ def render_page(status: Status) -> str:
     mode = _MODES.get(status["mode"] or "")
     alarms = _tag("ul", *map(_alarm, status["alarms"])) if status["alarms"] else ""
     links = [_tag("a", name, href=name) for name in ("status.json", "metrics", "healthz")]
+    about = f"Bat curtailment at {moment_of(now)} site time. This page changes nothing."
     body = _tag(
         "body",
         _tag("h1", status["site"]),
-        _tag("p.quiet", f"Bat curtailment at {_moment(now)} site time. This page changes nothing."),
+        _tag("p.quiet", about),
         _tag("p.notice", mode) if mode else "",
         _tag(f"section.{'good' if status['healthy'] else 'bad'}", _tag("h2", verdict), alarms),
         _tag("main", *(_turbine(turbine, now) for turbine in status["turbines"])),

@@ -52,11 +52,6 @@ class Relation:
     rain_mm_h: Floats | None
 
 
-def _slots_s(clock: NightClock, days: Ints) -> Ints:
-    """Of consecutive days."""
-    return clock.day_start_s(int(days[0])) + SLOT_S * np.arange(len(days) * SLOTS_PER_DAY)
-
-
 def _by_day(values: Floats) -> Floats:
     return values.reshape(-1, SLOTS_PER_DAY)
 
@@ -88,7 +83,7 @@ def _shared_days(clock: NightClock, measured: Series, reference: Series) -> Ints
 def fit_relation(clock: NightClock, measured: Series, reference: Reference) -> Relation:
     """Raises `InputError` if the two have too little in common."""
     days = _shared_days(clock, measured, reference.series)
-    slots_s = _slots_s(clock, days)
+    slots_s = clock.day_slots_s(int(days[0]), len(days))
 
     def signal(name: str) -> Floats:
         return measured.span(name, int(slots_s[0]), len(slots_s))
@@ -134,7 +129,7 @@ def fit_relation(clock: NightClock, measured: Series, reference: Reference) -> R
 
 def _draw_year(relation: Relation, year: int, seed: int) -> dict[str, Floats]:
     days, reference = WHOLE_YEAR.days_in(year), relation.reference
-    slots_s = _slots_s(relation.clock, days)
+    slots_s = relation.clock.day_slots_s(int(days[0]), len(days))
     expected = _by_day(relation.wind.regression.at(slots_s))
     alike = candidates(days, expected, relation.days, relation.expected)
     # Seeded by year, so that a year is the same however long the reference is.
