@@ -48,6 +48,13 @@ class Site:
     def zone(self) -> ZoneInfo:
         return self.clock.zone
 
+    @property
+    def inputs(self) -> tuple[Path, ...]:
+        """`files`, and the power curves, which only the desk tools read."""
+        names = (turbine.settings.power_curve for turbine in self.turbines)
+        curves = filter(Path.is_file, (self.resolve(name) for name in names if name))
+        return (*self.files, *curves)
+
     def resolve(self, name: str) -> Path:
         """A path as the site file gives it."""
         return resolve(self.path, name)

@@ -109,7 +109,7 @@ def run(args: argparse.Namespace) -> int:
     site = load_site(args.config)
     journal, period = _journal_path(args, site), Period(*period_s(args.start, args.end, site.zone))
     refuse_overwriting(
-        [args.report, args.episodes], [*site.files, *([journal] if journal else args.data)]
+        [args.report, args.episodes], [*site.inputs, *([journal] if journal else args.data)]
     )
     if journal is None:
         dataset, audit = _audit_data(args, site, period)

@@ -45,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     site = load_site(args.config)
-    refuse_overwriting([args.plot, args.out], [*args.data, *args.reference, *site.files])
+    refuse_overwriting([args.plot, args.out], [*args.data, *args.reference, *site.inputs])
     dataset = read_site_data(args.data, args, site)
     turbines = [site.turbine(series.turbine) for series in dataset.series]
     budgets = [site.require_budget(turbine) for turbine in turbines]

@@ -92,14 +92,7 @@ def run(args: argparse.Namespace) -> int:
         warn(warning)
 
     recordings = [path for survey in surveys.values() for path in survey.paths]
-    curves = [site.resolve(name) for t in site.turbines if (name := t.settings.power_curve)]
-    used = [
-        *site.files,
-        *args.data,
-        *recordings,
-        *(args.reference or ()),
-        *filter(Path.is_file, curves),
-    ]
+    used = [*site.inputs, *args.data, *recordings, *(args.reference or ())]
     inputs = list(dict.fromkeys(used))
     tables = {turbine.id: file_name(turbine.id) for turbine in plan.turbines}
     given = {name: _recorded(v) for name, v in vars(args).items() if name not in _NOT_RECORDED}

@@ -61,7 +61,7 @@ def _write_decisions(path: Path, site: Site, replays: Sequence[TurbineReplay]) -
 def run(args: argparse.Namespace) -> int:
     site = load_site(args.config)
     site.require_model()  # refuse before a long read
-    refuse_overwriting([args.decisions, args.report], [*args.data, *site.files])
+    refuse_overwriting([args.decisions, args.report], [*args.data, *site.inputs])
     task = Task(site_options(args, site), args.energy, bool(args.decisions or args.report))
     groups = group_files(args.data, task.options)
     running = replay_groups(site, groups, task, args.jobs or worker_count(groups))

@@ -141,7 +141,7 @@ def _remark(series: Series, months: list[ChosenMonth], selection: Selection) -> 
 def run(args: argparse.Namespace) -> int:
     selection = _selection(args)
     site = load_site(args.config) if args.config else None
-    inputs = [*args.data, args.power_curve, *(site.files if site else ())]
+    inputs = [*args.data, args.power_curve, *(site.inputs if site else ())]
     refuse_overwriting([args.out, args.plot], list(filter(None, inputs)))
     series = only_series(read_data(args.data, args, site.zone if site else None))
     quantities = _quantities(args, series, site)

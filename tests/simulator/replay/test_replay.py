@@ -139,3 +139,21 @@ def test_replay_needs_a_model_and_keeps_its_inputs(sim, tmp_path):
         "replay", write_site(tmp_path), HAUTE_BORNE, "--decisions", tmp_path / "cut-in.csv"
     )
     assert (answer.code, "is also an input" in answer.err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("command", "options"),
+    [
+        ("replay", ["--decisions"]),
+        ("audit", ["--episodes"]),
+        ("long-term", ["--reference", HAUTE_BORNE, "--out"]),
+        ("typical-year", ["--out"]),
+    ],
+)
+def test_no_output_overwrites_the_sites_power_curve(sim, tmp_path, command, options):
+    site = write_site(tmp_path, turbines=[TURBINE | {"power_curve": "curve.csv"}])
+    curve, text = tmp_path / "curve.csv", "wind_speed_mps,power_kw\n3,0\n6,330\n13,2050\n25,2050\n"
+    curve.write_text(text)
+    given = [HAUTE_BORNE, "--config", site] if command == "typical-year" else [site, HAUTE_BORNE]
+    answer = sim(command, *given, *options, curve)
+    assert (answer.code, "is also an input" in answer.err, curve.read_text()) == (2, True, text)
