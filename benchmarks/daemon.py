@@ -20,8 +20,8 @@ from controller.core.slots import DAY_S, SLOT_S
 from controller.runtime.context import Context
 from controller.runtime.daemon import Daemon
 from controller.runtime.journal.reading import read_decisions
+from controller.runtime.process.state_folder import StateFolder
 from controller.runtime.recorder import Recorder
-from controller.runtime.state_folder import StateFolder
 from controller.settings import Site, load_site
 from simulator.demo.fast_time import FastClock, run_fast
 from simulator.virtual_turbine import VirtualPark, VirtualTurbine

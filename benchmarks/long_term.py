@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import HAUTE_BORNE, one_year, write_site
-from controller.core.season import Season
+from controller.core.calendar.season import Season
 from controller.core.slots import Floats
 from controller.settings import Site, load_site
 from simulator.climate.long_term.reference import Reference

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from controller.command_line import GOOD, add_json_argument, print_json, text_table, warn
-from controller.core.night import INTERVALS
+from controller.core.calendar.night import INTERVALS
+from controller.core.calendar.season import MONTH_NAMES, date_of
 from controller.core.outlook import Outlook, tonight
 from controller.core.rulebook import Rulebook
 from controller.core.rules import Rule, TableRule
-from controller.core.season import MONTH_NAMES, date_of
-from controller.runtime.status import period_statuses
+from controller.runtime.status.document import period_statuses
 from controller.settings import Site, Turbine, load_site
 from controller.settings.advice import site_warnings
 

@@ -8,7 +8,7 @@ import math
 from pathlib import Path
 
 from controller.command_line import GOOD, add_json_argument, finite_float, note, print_json
-from controller.commands.time_option import time_s
+from controller.commands.options.moment import time_s
 from controller.core.decision import Weather, decide
 from controller.core.slots import iso_time, slot_of
 from controller.errors import InputError

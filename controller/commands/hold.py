@@ -5,7 +5,7 @@ This is no safety lockout. Exit code 1 means that the stop has not yet reached t
 
 import argparse
 
-from controller.commands.override_options import add_override_arguments, begin
+from controller.commands.options.overrides import add_override_arguments, begin
 
 EXAMPLE = 'batcurtail hold site.yaml --turbine R80711 --reason "carcass search" --for 3h'
 

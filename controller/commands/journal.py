@@ -14,13 +14,13 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from controller.command_line import BAD_VERDICT, GOOD, add_json_argument, print_json
-from controller.commands.state_options import add_state_arguments
-from controller.commands.time_option import period_s
+from controller.commands.options.moment import period_s
+from controller.commands.options.state import add_state_arguments
 from controller.core.slots import iso_time
 from controller.files import csv_text
 from controller.runtime.journal.entry import Entry
 from controller.runtime.journal.reading import read_decisions, read_entries, verify
-from controller.runtime.state_folder import StateFolder
+from controller.runtime.process.state_folder import StateFolder
 from controller.settings import load_site
 
 EXAMPLE = "batcurtail journal site.yaml --from 2026-07-01 --to 2026-08-01 > july.csv"

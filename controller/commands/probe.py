@@ -11,7 +11,7 @@ from pathlib import Path
 
 from controller.command_line import BAD_VERDICT, GOOD, add_json_argument, print_json, text_table
 from controller.field import Field
-from controller.field.probe import Finding, probe
+from controller.field.modbus.probe import Finding, probe
 from controller.settings import load_site
 
 EXAMPLE = "batcurtail probe site.yaml --turbine R80711"

@@ -3,9 +3,9 @@
 import argparse
 
 from controller.command_line import GOOD
-from controller.commands.override_options import add_turbine_arguments, change, chosen_ids
+from controller.commands.options.overrides import add_turbine_arguments, change, chosen_ids
 from controller.runtime.overrides import read_overrides
-from controller.runtime.state_folder import StateFolder
+from controller.runtime.process.state_folder import StateFolder
 from controller.settings import load_site
 
 EXAMPLE = "batcurtail resume site.yaml --turbine R80711"

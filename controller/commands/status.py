@@ -16,16 +16,16 @@ from controller.command_line import (
     text_table,
     warn,
 )
-from controller.commands.state_options import add_state_arguments
+from controller.commands.options.state import add_state_arguments
 from controller.errors import InputError
 from controller.runtime.alarms import Code
-from controller.runtime.lock import daemon_is_running
-from controller.runtime.state_folder import StateFolder
-from controller.runtime.status import Status, TurbineStatus, clock_of, moment_of
-from controller.runtime.status_building import absent_status
-from controller.runtime.status_socket import ask_status
+from controller.runtime.process.lock import daemon_is_running
+from controller.runtime.process.state_folder import StateFolder
+from controller.runtime.status.building import absent_status
+from controller.runtime.status.document import Status, TurbineStatus, clock_of, moment_of
+from controller.runtime.status.status_socket import ask_status
 from controller.settings import Site, load_site
-from controller.settings.yaml_source import read_yaml
+from controller.settings.files.yaml_source import read_yaml
 
 EXAMPLE = "batcurtail status site.yaml"
 

@@ -6,7 +6,7 @@ This is no safety lockout.
 
 import argparse
 
-from controller.commands.override_options import add_override_arguments, begin
+from controller.commands.options.overrides import add_override_arguments, begin
 
 EXAMPLE = 'batcurtail suspend site.yaml --turbine R80711 --reason "gearbox service" --for 8h'
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from controller.core.night import DAYTIME, NightClock, Position
+from controller.core.calendar.night import DAYTIME, NightClock, Position
 from controller.core.rulebook import Cause, Hysteresis, Rulebook, Schedule, is_stop, step
 from controller.core.rules import Rule
 from controller.core.slots import SLOT_S

@@ -10,9 +10,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from controller.core.night import NightClock, Position
+from controller.core.calendar.night import NightClock, Position
+from controller.core.calendar.season import Season, date_of, month_of
 from controller.core.risk import Budget, Exposure
-from controller.core.season import Season, date_of, month_of
 from controller.core.slots import SLOT_S, Bools, Floats, Ints
 from controller.core.table import CutInTable
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from controller.core.night import DAYTIME, Position
-from controller.core.season import Season
+from controller.core.calendar.night import DAYTIME, Position
+from controller.core.calendar.season import Season
 from controller.core.slots import Bools, Floats, Ints
 
 MODEL_MONTHS = range(3, 12)

@@ -14,8 +14,8 @@ from functools import reduce
 import numpy as np
 from numpy.typing import ArrayLike
 
+from controller.core.calendar.night import NightClock, Position
 from controller.core.guard import Guard
-from controller.core.night import NightClock, Position
 from controller.core.rules import Rule, TableRule
 from controller.core.slots import SLOT_S, SLOTS_PER_DAY, Bools, Floats, Ints, thousandths
 

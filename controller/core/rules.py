@@ -10,11 +10,11 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from controller.core.night import DAYTIME, Position
-from controller.core.season import Season
+from controller.core.calendar.night import DAYTIME, Position
+from controller.core.calendar.season import Season
+from controller.core.calendar.window import Window
 from controller.core.slots import Bools, Floats, thousandths
 from controller.core.table import CutInTable
-from controller.core.window import Window
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from controller.core.night import INTERVALS
+from controller.core.calendar.night import INTERVALS
 from controller.core.slots import Floats
 
 MAX_CUT_IN_MPS = 30.0  # turbines shut down by themselves below this

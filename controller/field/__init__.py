@@ -20,8 +20,8 @@ the turbine cannot be reached, and is None once it answers again.
 just before the decision. `evidence(now_s)` is then the value to decide on.
 """
 
-from controller.field.decoding import Reading
-from controller.field.link import CommandReading, Field, Link
+from controller.field.modbus.decoding import Reading
+from controller.field.modbus.link import CommandReading, Field, Link
 from controller.field.sensors import Sensor, weather_sensors
 
 __all__ = ["CommandReading", "Field", "Link", "Reading", "Sensor", "weather_sensors"]

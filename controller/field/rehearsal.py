@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from itertools import count
 
-from controller.settings.wiring import LOOPBACK, ModbusSettings, Wiring
+from controller.settings.wiring.turbine_wiring import LOOPBACK, ModbusSettings, Wiring
 
 # Ports below 1024 need root, and on this PC they would belong to a real device.
 _FIRST_UNPRIVILEGED_PORT, _SPARE_PORT = 1024, 5020

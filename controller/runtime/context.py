@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from controller.runtime.clock import Clock
 from controller.runtime.overrides import Override
+from controller.runtime.process.clock import Clock
 from controller.runtime.recorder import Recorder
-from controller.runtime.status import Mode
+from controller.runtime.status.document import Mode
 from controller.settings import Site
 from controller.settings.daemon import DaemonSettings
 

@@ -9,16 +9,16 @@ from controller.core.slots import SLOT_S, iso_time, slot_of
 from controller.errors import InputError
 from controller.field import Field
 from controller.runtime.alarms import Code
-from controller.runtime.clock import elapsed_s, is_plausible
 from controller.runtime.context import Context
-from controller.runtime.cycle import Cycle
 from controller.runtime.journal.reading import read_memory
-from controller.runtime.memory import Memory
 from controller.runtime.overrides import read_overrides
-from controller.runtime.state_folder import StateFolder
-from controller.runtime.status import Status
-from controller.runtime.status_building import build_status
-from controller.runtime.turbine_task import TurbineTask
+from controller.runtime.process.clock import elapsed_s, is_plausible
+from controller.runtime.process.state_folder import StateFolder
+from controller.runtime.status.building import build_status
+from controller.runtime.status.document import Status
+from controller.runtime.turbine.cycle import Cycle
+from controller.runtime.turbine.memory import Memory
+from controller.runtime.turbine.turbine_task import TurbineTask
 from controller.settings import Site, load_site
 
 NEEDED_WIRING = ("modbus", "signals", "command")

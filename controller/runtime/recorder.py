@@ -6,10 +6,10 @@ from typing import Any
 
 from controller.core.slots import iso_time
 from controller.runtime.alarms import Alarm, Code
-from controller.runtime.clock import Clock
 from controller.runtime.journal.entry import Entry, stored
 from controller.runtime.journal.writer import Writer
-from controller.runtime.log import Log, discard
+from controller.runtime.process.clock import Clock
+from controller.runtime.process.log import Log, discard
 
 
 class Recorder:

@@ -8,13 +8,13 @@ from contextlib import ExitStack
 from controller.runtime.alarms import Code
 from controller.runtime.context import Context
 from controller.runtime.daemon import Daemon
-from controller.runtime.lock import daemon_lock
-from controller.runtime.log import Log, standard_error_log
-from controller.runtime.notify import notify
+from controller.runtime.process.lock import daemon_lock
+from controller.runtime.process.log import Log, standard_error_log
+from controller.runtime.process.notify import notify
+from controller.runtime.process.state_folder import StateFolder
+from controller.runtime.process.system_clock import SystemClock
 from controller.runtime.recorder import Recorder
-from controller.runtime.state_folder import StateFolder
-from controller.runtime.status_socket import serve_status
-from controller.runtime.system_clock import SystemClock
+from controller.runtime.status.status_socket import serve_status
 from controller.settings import Site
 
 
@@ -55,7 +55,7 @@ async def _offer_status(daemon: Daemon, folder: StateFolder, servers: ExitStack)
     except OSError as error:
         faults.append(f"cannot listen on {folder.socket} ({error.strerror})")
     if (port := settings.status_port) is not None:
-        from controller.runtime.web import serve
+        from controller.runtime.status.web import serve
 
         try:
             servers.callback((await serve(settings.status_host, port, daemon.status)).close)

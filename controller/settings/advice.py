@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from controller.settings.site import Site, Turbine
-from controller.settings.wiring import wiring_warnings
+from controller.settings.wiring.turbine_wiring import wiring_warnings
 
 _MOST_ZONE_OFFSET_H = 3.25  # Beijing time in western China is as far as a zone gets from the sun
 

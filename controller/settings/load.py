@@ -9,24 +9,24 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from controller.core.detectors import DETECTORS
+from controller.core.calendar.night import INTERVALS, NightClock
+from controller.core.calendar.season import MONTH_NAMES, WHOLE_YEAR
+from controller.core.coefficients import DETECTORS
 from controller.core.guard import Guard
-from controller.core.night import INTERVALS, NightClock
 from controller.core.risk import Budget, Detector
 from controller.core.rulebook import Rulebook
 from controller.core.rules import Conditions, Rule, TableRule, WindowRule
-from controller.core.season import MONTH_NAMES, WHOLE_YEAR
 from controller.core.table import CutInTable
 from controller.errors import InputError
 from controller.files import sha256_of
+from controller.settings.files.plan_files import read_activity_model, read_guard
+from controller.settings.files.table_file import read_table
+from controller.settings.files.yaml_source import Place, Source, read_yaml
 from controller.settings.messages import report_errors
-from controller.settings.plan_files import read_activity_model, read_guard
 from controller.settings.schema import RuleSettings, SeasonSettings, SiteSettings, TurbineSettings
 from controller.settings.site import Site, Turbine, budget_of, resolve
-from controller.settings.table_file import read_table
 from controller.settings.values import parse_zone
-from controller.settings.wiring import wiring_problems
-from controller.settings.yaml_source import Place, Source, read_yaml
+from controller.settings.wiring.turbine_wiring import wiring_problems
 
 _T = TypeVar("_T")
 

@@ -7,7 +7,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from controller.settings.yaml_source import Place, Source
+from controller.settings.files.yaml_source import Place, Source
 
 _SHAPES = {
     "model_type": "must be a section of `key: value` lines",

@@ -4,11 +4,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from controller.core.calendar.season import Season
+from controller.core.calendar.window import Window
 from controller.core.risk import MODEL_MONTHS
 from controller.core.rulebook import Hysteresis
-from controller.core.season import Season
 from controller.core.table import MAX_CUT_IN_MPS
-from controller.core.window import Window
 from controller.settings.daemon import DaemonSettings
 from controller.settings.values import (
     ANY_CASE,
@@ -23,7 +23,7 @@ from controller.settings.values import (
     parse_anchor,
     parse_month_day,
 )
-from controller.settings.wiring import Wiring
+from controller.settings.wiring.turbine_wiring import Wiring
 
 FORMAT_VERSION = 1
 

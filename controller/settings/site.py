@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from controller.core.night import NightClock
+from controller.core.calendar.night import NightClock
 from controller.core.risk import Budget, Detector, RiskModel, rotor_correction
 from controller.core.rulebook import Rulebook
 from controller.errors import InputError
+from controller.settings.files.yaml_source import Place, Source
 from controller.settings.schema import ModelSettings, SiteSettings, TurbineSettings
-from controller.settings.yaml_source import Place, Source
 
 _NEEDED = "is missing, and the risk model needs it"
 

@@ -21,7 +21,7 @@ from pydantic import (
     WithJsonSchema,
 )
 
-from controller.core.window import Anchor
+from controller.core.calendar.window import Anchor
 
 _MAX_SUN_OFFSET_MIN = 12 * 60
 _MINUS_SIGNS = str.maketrans("−–", "--")

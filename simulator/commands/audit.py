@@ -14,13 +14,13 @@ from controller.command_line import (
     print_json,
     warn,
 )
-from controller.commands.time_option import period_s
+from controller.commands.options.moment import period_s
 from controller.core.slots import SLOT_S
 from controller.errors import InputError
 from controller.files import refuse_overwriting, replacing, write_text
+from controller.runtime.journal.by_slot import read_slots
 from controller.runtime.journal.reading import verify
-from controller.runtime.journal.slots import read_slots
-from controller.runtime.state_folder import StateFolder
+from controller.runtime.process.state_folder import StateFolder
 from controller.settings import Site, load_site
 from simulator.commands.criteria_options import add_criteria_arguments, read_criteria
 from simulator.commands.data_options import (

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from controller.command_line import remark
-from controller.core.season import day_number
+from controller.core.calendar.season import day_number
 from controller.errors import InputError
 from simulator.commands.data_options import zone_argument
 from simulator.readers.detections.columns import MEANINGS

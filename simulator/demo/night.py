@@ -7,8 +7,8 @@ from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from controller.core.calendar.season import day_number
 from controller.core.outlook import tonight
-from controller.core.season import day_number
 from controller.core.slots import SLOT_S
 from controller.errors import InputError
 from controller.field import Field
@@ -16,8 +16,8 @@ from controller.runtime.context import Context
 from controller.runtime.daemon import NEEDED_WIRING, Daemon
 from controller.runtime.journal.entry import Entry
 from controller.runtime.journal.reading import read_decisions
+from controller.runtime.process.state_folder import StateFolder
 from controller.runtime.recorder import Recorder
-from controller.runtime.state_folder import StateFolder
 from controller.settings import Site
 from simulator.demo.fast_time import FastClock, run_fast
 from simulator.series import Series

@@ -12,8 +12,8 @@ from ruamel.yaml import YAML
 from controller import __version__
 from controller.command_line import json_text
 from controller.files import refuse_existing, refuse_overwriting, replacing, sha256_of
-from controller.settings.plan_files import activity_model_text, guard_text
-from controller.settings.table_file import table_text
+from controller.settings.files.plan_files import activity_model_text, guard_text
+from controller.settings.files.table_file import table_text
 from simulator.planning.site import SitePlan
 from simulator.planning.turbine import TurbinePlan
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from controller.core.calendar.season import month_of
 from controller.core.guard import Guard
-from controller.core.season import month_of
 from controller.core.slots import DAY_S, Floats
 from controller.core.table import CutInTable
 from simulator.planning.prices import Prices

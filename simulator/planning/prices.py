@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from controller.core.night import INTERVALS
+from controller.core.calendar.night import INTERVALS
 from controller.core.risk import Budget
 from controller.core.slots import Floats, Ints
 from controller.core.table import TABLE_SHAPE, CutInTable

@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
+from controller.core.calendar.season import Season
 from controller.core.rulebook import Cause, Rulebook
-from controller.core.season import Season
 from controller.core.slots import Floats
 from controller.core.table import TABLE_SHAPE, CutInTable
 from simulator.planning.trial import Sample

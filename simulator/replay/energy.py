@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from controller.core.season import Season
+from controller.core.calendar.season import Season
 from controller.core.slots import Bools, Floats
 from controller.errors import InputError
 from controller.settings import Site, Turbine

@@ -7,8 +7,8 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from controller.core.calendar.season import Season
 from controller.core.rulebook import Cause
-from controller.core.season import Season
 from controller.core.slots import DAY_S, SLOT_H, SLOT_S, SLOTS_PER_DAY, Bools, Floats, Ints
 from simulator.replay.verdict import YearReplay, energy_mwh
 from simulator.replay.year import Year, day_sums

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from controller.core.calendar.night import DAYTIME
 from controller.core.decision import reason
-from controller.core.night import DAYTIME
 from controller.core.rulebook import Cause, Rulebook
 from controller.core.slots import SLOTS_PER_DAY, Floats, Ints
 from simulator.replay.decisions import REAL

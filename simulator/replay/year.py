@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from controller.core.night import NightClock, Position
+from controller.core.calendar.night import NightClock, Position
+from controller.core.calendar.season import WHOLE_YEAR, Season, date_of, month_of
 from controller.core.risk import Exposure
 from controller.core.rulebook import Limits, Rulebook, Schedule
-from controller.core.season import WHOLE_YEAR, Season, date_of, month_of
 from controller.core.slots import SLOT_S, SLOTS_PER_DAY, Bools, Floats, Ints
 from simulator.series import Series
 

@@ -7,7 +7,7 @@ from datetime import tzinfo
 from typing import Any, TextIO
 
 from controller.command_line import text_table
-from controller.core.season import date_of
+from controller.core.calendar.season import date_of
 from controller.core.slots import iso_time
 from controller.files import csv_text
 from controller.settings import Site

@@ -6,8 +6,8 @@ from datetime import datetime, tzinfo
 from importlib.resources import files
 from typing import Any
 
-from controller.core.season import Season, date_of
-from controller.core.window import Anchor
+from controller.core.calendar.season import Season, date_of
+from controller.core.calendar.window import Anchor
 
 UNKNOWN = "–"
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from controller.core.slots import SLOT_S, slot_of
-from controller.settings.wiring import Wiring
+from controller.settings.wiring.turbine_wiring import Wiring
 from simulator.series import Series
 from simulator.virtual_turbine.weather import weather_in
 

@@ -12,10 +12,10 @@ from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
 from controller.errors import InputError
-from controller.field.decoding import NO_VALUE_MARKERS, Words, pack, unpack
+from controller.field.modbus.decoding import NO_VALUE_MARKERS, Words, pack, unpack
 from controller.field.rehearsal import rehearsal_endpoints
-from controller.settings.registers import Output, Register, Signal, as_stored
-from controller.settings.wiring import LOOPBACK, ModbusSettings, Wiring
+from controller.settings.wiring.registers import Output, Register, Signal, as_stored
+from controller.settings.wiring.turbine_wiring import LOOPBACK, ModbusSettings, Wiring
 from simulator.series import Series
 from simulator.virtual_turbine.model import Behaviour, VirtualTurbine
 

@@ -8,8 +8,8 @@ import pytest
 from ruamel.yaml import YAML
 
 from controller.settings import load_site, read_table
+from controller.settings.files.table_file import table_text
 from controller.settings.json_schema import schema_text
-from controller.settings.table_file import table_text
 from tests.support.sites import DATA, TABLE_10
 
 CONFIG = Path(__file__).parents[2] / "config"

@@ -15,7 +15,7 @@ from ruamel.yaml import YAML
 from controller.settings import load_site
 from controller.settings.json_schema import schema_text
 from tests.support import manual
-from tests.support.daemon_process import eventually
+from tests.support.edge.daemon_process import eventually
 from tests.support.manual import PAGES, ROOT, blocks, commands
 
 # The recorded turbine was never curtailed, and the made-up inputs need not keep a budget.

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from controller.runtime.journal.reading import read_memory
-from controller.runtime.memory import Memory
 from controller.runtime.overrides import read_overrides
+from controller.runtime.turbine.memory import Memory
 from controller.settings import load_site
 from simulator.readers import read_series
 

@@ -4,9 +4,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from controller.core.detectors import BATCORDER
-from controller.core.night import NightClock
-from controller.core.season import Season
+from controller.core.calendar.night import NightClock
+from controller.core.calendar.season import Season
+from controller.core.coefficients import BATCORDER
 from simulator.replay.year import Year
 from tests.support.haute_borne import whole
 from tests.support.sites import PLACE

@@ -8,13 +8,13 @@ from itertools import pairwise
 
 import pytest
 
-from controller.runtime.state_folder import StateFolder
+from controller.runtime.process.state_folder import StateFolder
 from controller.settings import load_site
 from simulator.demo.night import run_night
 from simulator.virtual_turbine import Behaviour
 from tests.support.browser import parse
-from tests.support.modbus import wiring
-from tests.support.operation import BLANKET, season
+from tests.support.edge.modbus import wiring
+from tests.support.edge.operation import BLANKET, season
 from tests.support.sites import TURBINE, write_site
 
 EVENING = date(2014, 6, 19)  # the wind crosses the cut-in several times

@@ -8,8 +8,8 @@ from controller.core.slots import SLOT_S
 from controller.runtime.journal.reading import read_decisions, verify
 from simulator.series import Series
 from tests.support import haute_borne
-from tests.support.daemon_process import DaemonProcess
-from tests.support.modbus import Peer, wiring
+from tests.support.edge.daemon_process import DaemonProcess
+from tests.support.edge.modbus import Peer, wiring
 from tests.support.sites import PERMIT, TURBINE, seconds, write_site
 
 

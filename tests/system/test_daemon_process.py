@@ -10,10 +10,10 @@ from resource import RLIM_INFINITY, RLIMIT_FSIZE, prlimit
 
 import pytest
 
-from controller.runtime import status_socket
-from tests.support.daemon_process import PATIENCE_S, DaemonProcess, eventually
-from tests.support.modbus import Peer, free_port, silent, wiring
-from tests.support.rig import RULE, at
+from controller.runtime.status import status_socket
+from tests.support.edge.daemon_process import PATIENCE_S, DaemonProcess, eventually
+from tests.support.edge.modbus import Peer, free_port, silent, wiring
+from tests.support.edge.rig import RULE, at
 from tests.support.sites import PLACE, write_site
 
 _BEAT = {"register": "holding", "address": 1, "period_s": 0.2}

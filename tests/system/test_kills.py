@@ -8,7 +8,7 @@ from controller.runtime.journal.reading import read_decisions, verify
 
 
 def test_50_kills_lose_no_recorded_decision(tmp_path):
-    command = [sys.executable, "-m", "tests.support.kills", tmp_path, "50"]
+    command = [sys.executable, "-m", "tests.support.edge.kills", tmp_path, "50"]
     subprocess.run(command, check=True, timeout=600, cwd=Path(__file__).parents[2])
     journal = tmp_path / "state" / "journal.sqlite"
     assert verify(journal).intact

@@ -3,7 +3,7 @@ import sys
 
 import psutil
 
-from tests.support.modbus import free_port, wiring
+from tests.support.edge.modbus import free_port, wiring
 from tests.support.sites import HAUTE_BORNE, write_site
 
 

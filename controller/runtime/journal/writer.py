@@ -7,9 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from controller.errors import InputError
-from controller.runtime.clock import elapsed_s
 from controller.runtime.journal.entry import Entry
 from controller.runtime.journal.store import Store
+from controller.runtime.process.clock import elapsed_s
 
 MAX_WAITING = 20_000  # four months of one turbine, or a day of a hundred, in about 10 MB
 _GATHER_S = 0.2  # a park's decisions share one write to the disk

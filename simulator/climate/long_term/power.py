@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from controller.core.season import Season, month_of
+from controller.core.calendar.season import Season, month_of
 from controller.core.slots import DAY_S, Floats, Ints
 from simulator.replay.energy import EnergyChoice, available_power
 from simulator.replay.year import Year

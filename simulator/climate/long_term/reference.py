@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from controller.core.night import NightClock
-from controller.core.season import Season
+from controller.core.calendar.night import NightClock
+from controller.core.calendar.season import Season
 from controller.core.slots import SLOT_S, Floats, Ints
 from controller.errors import InputError
 from simulator.replay.year import years_of

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from controller.core.night import DAYTIME, NightClock
-from controller.core.season import WHOLE_YEAR, month_of
+from controller.core.calendar.night import DAYTIME, NightClock
+from controller.core.calendar.season import WHOLE_YEAR, month_of
 from controller.core.slots import SLOT_S, SLOTS_PER_DAY, Floats, Ints
 from controller.errors import InputError
 from simulator.climate.long_term.analogues import balanced_choice, candidates

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from controller.core.night import NightClock
-from controller.core.season import MONTH_NAMES, Season, month_of
+from controller.core.calendar.night import NightClock
+from controller.core.calendar.season import MONTH_NAMES, Season, month_of
 from controller.core.slots import SLOT_S
 from controller.errors import InputError
 from simulator.climate.long_term.power import fit_night_power

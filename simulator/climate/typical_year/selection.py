@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from controller.core.season import MONTH_NAMES
+from controller.core.calendar.season import MONTH_NAMES
 from controller.core.slots import SLOT_S, SLOTS_PER_DAY, Floats
 from controller.errors import InputError
 from simulator.climate.typical_year.distances import (

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from controller.core.night import NightClock
+from controller.core.calendar.night import NightClock
+from controller.core.calendar.season import Season, date_of
 from controller.core.risk import ActivityModel
-from controller.core.season import Season, date_of
 from controller.core.slots import SLOT_S, SLOTS_PER_DAY, Bools, Floats, Ints
 from simulator.readers.detections.files import Detections
 from simulator.readers.detections.outages import DetectorLog, NightSpan

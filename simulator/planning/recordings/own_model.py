@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from controller.core.night import INTERVALS
+from controller.core.calendar.night import INTERVALS
 from controller.core.risk import MODEL_MONTHS, ActivityModel, by_month
 from controller.core.slots import Floats, Ints
 from controller.errors import InputError

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from controller.core.night import DAYTIME
+from controller.core.calendar.night import DAYTIME
+from controller.core.calendar.season import date_of
 from controller.core.risk import ActivityModel
-from controller.core.season import date_of
 from controller.core.slots import SLOT_H, SLOTS_PER_DAY, Floats, Ints
 from simulator.planning.recordings.nights import RecordedYear, pooled
 from simulator.readers.detections.files import Detections

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from controller.core.season import MONTH_NAMES, Season, month_of
+from controller.core.calendar.season import MONTH_NAMES, Season, month_of
 from simulator.planning.recordings.nights import RecordedYear
 from simulator.replay.year import day_sums
 

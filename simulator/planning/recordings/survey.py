@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from controller.core.night import NightClock
+from controller.core.calendar.night import NightClock
+from controller.core.calendar.season import Season, date_of
 from controller.core.risk import ActivityModel, Detector
-from controller.core.season import Season, date_of
 from controller.errors import InputError
 from simulator.planning.recordings import nights
 from simulator.planning.recordings.nights import (

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from controller.core.detectors import DETECTORS
+from controller.core.coefficients import DETECTORS
 from controller.core.risk import Detector
 from controller.errors import InputError
 from controller.settings import Site, Turbine

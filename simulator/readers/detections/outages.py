@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from controller.core.night import NightClock
+from controller.core.calendar.night import NightClock
 from controller.core.slots import DAY_S, Floats
 from simulator.readers.detections.files import DetectorOptions, Remarks, detector_times
 from simulator.readers.named_columns import NamedColumns, read_named_columns

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from controller.core.slots import SLOT_S, Floats, Ints
+from controller.runtime.journal.by_slot import SlotRecord
 from controller.runtime.journal.entry import Confirmation
-from controller.runtime.journal.slots import SlotRecord
 from simulator.series import Series
 
 _SIGNALS = ("wind_speed_mps", "power_kw", "temperature_c", "rotor_speed_rpm", "rain_mm_h")

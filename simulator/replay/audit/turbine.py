@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from controller.core.season import WHOLE_YEAR, date_of
+from controller.core.calendar.season import WHOLE_YEAR, date_of
 from controller.core.slots import SLOT_S
 from controller.errors import InputError
 from controller.settings import Site, Turbine

@@ -13,7 +13,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from controller.core.season import date_of
+from controller.core.calendar.season import date_of
 from controller.core.slots import Ints
 from simulator.replay.profiles import Carpet, MonthEnergy, RiskProfile
 from simulator.reports.figures import BLUE, GREY, VERMILION, new_figure

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.modbus import Peer, free_port, silent, wiring
+from tests.support.edge.modbus import Peer, free_port, silent, wiring
 from tests.support.sites import write_site
 
 

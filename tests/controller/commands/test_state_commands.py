@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 
 from controller.runtime.overrides import read_overrides
-from controller.runtime.state_folder import StateFolder
+from controller.runtime.process.state_folder import StateFolder
 from simulator.demo.fast_time import run_fast
-from tests.support.rig import Rig, turbine
+from tests.support.edge.rig import Rig, turbine
 from tests.support.sites import PLACE, write_site
 
 

@@ -5,15 +5,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from controller.core.calendar.night import NightClock
+from controller.core.calendar.season import WHOLE_YEAR, Season
+from controller.core.calendar.window import Window
 from controller.core.decision import Weather, decide
-from controller.core.night import NightClock
 from controller.core.outlook import tonight
 from controller.core.rulebook import Cause, Hysteresis, Rulebook, step_days
 from controller.core.rules import Conditions, TableRule, WindowRule
-from controller.core.season import WHOLE_YEAR, Season
 from controller.core.slots import iso_time
 from controller.core.table import CutInTable
-from controller.core.window import Window
 from controller.settings.values import parse_anchor
 from tests.support.sites import seconds
 

@@ -5,14 +5,14 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
+from controller.core.calendar.night import NightClock
+from controller.core.calendar.season import Season
+from controller.core.coefficients import BATCORDER
 from controller.core.decision import Weather, decide
-from controller.core.detectors import BATCORDER
 from controller.core.guard import Guard, Ledger
-from controller.core.night import NightClock
 from controller.core.risk import Budget, RiskModel
 from controller.core.rulebook import Rulebook
 from controller.core.rules import TableRule
-from controller.core.season import Season
 from controller.core.table import CutInTable
 from tests.support.sites import seconds
 

@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from controller.core.night import DAYTIME, NightClock
-from controller.core.season import WHOLE_YEAR, date_of, day_number
+from controller.core.calendar.night import DAYTIME, NightClock
+from controller.core.calendar.season import WHOLE_YEAR, date_of, day_number
 
 SITES = {
     "Bavaria": (49.0, 11.5, "Europe/Berlin"),

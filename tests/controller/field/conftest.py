@@ -4,8 +4,8 @@ from contextlib import ExitStack
 import pytest
 
 from controller.field import Field
-from controller.settings.wiring import Wiring
-from tests.support.modbus import Peer
+from controller.settings.wiring.turbine_wiring import Wiring
+from tests.support.edge.modbus import Peer
 
 
 class Bench:

@@ -7,7 +7,7 @@ import asyncio
 
 import pytest
 
-from tests.support.modbus import late, reset, silent, wiring
+from tests.support.edge.modbus import late, reset, silent, wiring
 
 NEVER_S = 300
 

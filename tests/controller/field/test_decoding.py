@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from controller.field.decoding import decode, pack, unpack
-from controller.settings.registers import (
+from controller.field.modbus.decoding import decode, pack, unpack
+from controller.settings.wiring.registers import (
     STRUCT_CODES,
     Power,
     Rain,

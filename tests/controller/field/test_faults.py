@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from tests.support.modbus import (
+from tests.support.edge.modbus import (
     altered,
     exception,
     free_port,

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from tests.support.modbus import exception, forgetful, free_port, silent, wiring
+from tests.support.edge.modbus import exception, forgetful, free_port, silent, wiring
 
 KINDS = ["tcp", "rtu", "serial"]
 

@@ -9,13 +9,13 @@ from dataclasses import replace
 import pytest
 
 from controller.field import Reading, Sensor
-from controller.runtime import orders
-from controller.runtime.command_register import CommandRegister
-from controller.runtime.cycle import Cycle
 from controller.runtime.journal.writer import Writer
-from controller.runtime.rotor_watch import RotorWatch
+from controller.runtime.turbine import orders
+from controller.runtime.turbine.command_register import CommandRegister
+from controller.runtime.turbine.cycle import Cycle
+from controller.runtime.turbine.rotor_watch import RotorWatch
 from simulator.demo.fast_time import run_fast
-from tests.support.fault_night import DAEMON_FAULTS, TURBINE_FAULTS, FaultNight
+from tests.support.edge.fault_night import DAEMON_FAULTS, TURBINE_FAULTS, FaultNight
 
 TURBINES, SEEDS, SHARES = 20, 50, 2
 

@@ -12,8 +12,8 @@ from controller.runtime.journal import writer
 from controller.runtime.journal.entry import Entry
 from controller.runtime.journal.reading import read_decisions, read_entries, read_memory, verify
 from controller.runtime.journal.store import Store
-from tests.support.plant import STOP
-from tests.support.rig import Rig, fast
+from tests.support.edge.plant import STOP
+from tests.support.edge.rig import Rig, fast
 
 
 def append(path, entries):

@@ -6,9 +6,9 @@ import math
 
 import pytest
 
-from controller.runtime.memory import Memory
+from controller.runtime.turbine.memory import Memory
 from controller.settings import load_site
-from tests.support.rig import Rig, at, fast
+from tests.support.edge.rig import Rig, at, fast
 from tests.support.sites import PERMIT
 
 _MONTHS = list(range(3, 11))

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import pytest
 
-from controller.runtime.journal.slots import read_slots
+from controller.runtime.journal.by_slot import read_slots
 from controller.settings import load_site
-from tests.support.plant import RELEASE, STOP
-from tests.support.rig import RULE, Rig, at, fast, turbine
+from tests.support.edge.plant import RELEASE, STOP
+from tests.support.edge.rig import RULE, Rig, at, fast, turbine
 
 
 @fast

@@ -10,8 +10,8 @@ from controller.runtime.journal.reading import verify
 from controller.runtime.journal.store import Store
 from controller.settings import load_site
 from simulator.demo import fast_time
-from tests.support.plant import NO_VALUE, RELEASE, STOP
-from tests.support.rig import Rig, at, fast, turbine
+from tests.support.edge.plant import NO_VALUE, RELEASE, STOP
+from tests.support.edge.rig import Rig, at, fast, turbine
 
 
 @pytest.mark.parametrize(

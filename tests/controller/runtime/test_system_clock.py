@@ -7,8 +7,8 @@ from datetime import datetime, timedelta
 import pytest
 from apscheduler.schedulers import base
 
-from controller.runtime.system_clock import SystemClock
-from tests.support.rig import at
+from controller.runtime.process.system_clock import SystemClock
+from tests.support.edge.rig import at
 
 
 class Wall:

@@ -4,9 +4,9 @@ import asyncio
 
 import pytest
 
-from controller.runtime.cycle import Cycle
-from tests.support.plant import RELEASE, STOP
-from tests.support.rig import RULE, Rig, at, fast, turbine
+from controller.runtime.turbine.cycle import Cycle
+from tests.support.edge.plant import RELEASE, STOP
+from tests.support.edge.rig import RULE, Rig, at, fast, turbine
 from tests.support.sites import PLACE
 
 
@@ -112,7 +112,7 @@ async def test_a_hung_cycle_ends_heartbeat_and_watchdog_but_not_later_cycles(tmp
 
 @fast
 async def test_a_cycle_that_always_fails_never_feeds_the_watchdog(tmp_path, monkeypatch):
-    monkeypatch.setattr("controller.runtime.cycle.decide", lambda *_: 1 / 0)
+    monkeypatch.setattr("controller.runtime.turbine.cycle.decide", lambda *_: 1 / 0)
     async with Rig(tmp_path, "13:00") as rig:
         await rig.until("13:15")
         assert (rig.fed_at_s, rig.plant.beats, rig.plant.command) == ([], [], STOP)

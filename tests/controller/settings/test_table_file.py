@@ -3,7 +3,7 @@ import pytest
 
 from controller.errors import InputError
 from controller.settings import load_site, read_table
-from controller.settings.table_file import table_text
+from controller.settings.files.table_file import table_text
 from tests.support.published import TABLE_10_AS_PRINTED
 from tests.support.sites import TABLE_10, write_site
 

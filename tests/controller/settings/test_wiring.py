@@ -6,8 +6,8 @@ from ruamel.yaml import YAML
 
 from controller.errors import InputError
 from controller.settings import load_site
-from controller.settings.wiring import Wiring, wiring_warnings
-from tests.support.modbus import wiring
+from controller.settings.wiring.turbine_wiring import Wiring, wiring_warnings
+from tests.support.edge.modbus import wiring
 from tests.support.sites import write_site
 
 MANUAL = Path(__file__).parents[3] / "docs" / "modbus.md"

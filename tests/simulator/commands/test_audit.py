@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from simulator.readers import write_series
-from tests.support.operation import blanket_site, commanded, excerpt, faulty, operated
+from tests.support.edge.operation import blanket_site, commanded, excerpt, faulty, operated
 from tests.support.sites import TURBINE, seconds
 
 JUNE = ("2014-06-01T12:00Z", "2014-07-01T12:00Z")

@@ -9,7 +9,7 @@ from controller.settings import load_site
 from simulator.demo.fast_time import run_fast
 from simulator.demo.night import run_night
 from tests.support import haute_borne
-from tests.support.modbus import wiring
+from tests.support.edge.modbus import wiring
 from tests.support.sites import TURBINE, write_site
 
 

@@ -3,7 +3,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from controller.core.season import day_number
+from controller.core.calendar.season import day_number
 from controller.errors import InputError
 from simulator.readers.detections.files import (
     DetectorOptions,

@@ -3,12 +3,12 @@ from datetime import date
 import numpy as np
 import pytest
 
-from controller.core.season import day_number
+from controller.core.calendar.season import day_number
 from controller.settings import load_site
 from simulator.replay import replay_turbine
 from simulator.replay.profiles import Operation, carpet, replay_profile
 from simulator.replay.year import Year
-from tests.support.operation import blanket_site, protected, season
+from tests.support.edge.operation import blanket_site, protected, season
 from tests.support.sites import PLACE, write_site
 
 

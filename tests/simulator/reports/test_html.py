@@ -14,7 +14,7 @@ from simulator.replay.audit.site import SiteAudit
 from simulator.reports.html import audit_report, page, replay_report
 from simulator.series import Dataset
 from tests.support import browser
-from tests.support.operation import (
+from tests.support.edge.operation import (
     BLANKET,
     audit,
     blanket_site,

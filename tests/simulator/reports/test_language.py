@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
 
-from controller.core.window import Anchor
+from controller.core.calendar.window import Anchor
 from simulator.commands.report_options import LANGUAGES
 from simulator.reports.html.colours import CLASSES, OPERATIONS
 from simulator.reports.language import Language

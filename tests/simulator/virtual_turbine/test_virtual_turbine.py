@@ -7,11 +7,11 @@ from pyModbusTCP.client import ModbusClient
 
 from controller.field import Field
 from controller.field.rehearsal import rehearsal_endpoints
-from controller.settings.wiring import Wiring
+from controller.settings.wiring.turbine_wiring import Wiring
 from simulator.series import Series
 from simulator.virtual_turbine import Behaviour, VirtualPark, VirtualTurbine
 from simulator.virtual_turbine.weather import recorded_slot_s
-from tests.support.modbus import wiring
+from tests.support.edge.modbus import wiring
 from tests.support.sites import seconds
 
 T0 = seconds("2015-07-01T20:00Z")

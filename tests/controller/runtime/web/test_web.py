@@ -12,9 +12,9 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 from ruamel.yaml import YAML
 
-from controller.runtime.web import serve
-from controller.runtime.web.metrics import render_metrics
-from controller.runtime.web.page import render_page
+from controller.runtime.status.web import serve
+from controller.runtime.status.web.metrics import render_metrics
+from controller.runtime.status.web.page import render_page
 from tests.support import browser
 
 NAMES = ["<script>document.title='x'</script>", "=1+1", 'a"b\\c} 1']

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from controller.command_line import json_text
-from controller.core.detectors import ANABAT_SD1, BATCORDER
-from controller.core.season import Season
+from controller.core.calendar.season import Season
+from controller.core.coefficients import ANABAT_SD1, BATCORDER
 from controller.errors import InputError
 from controller.settings import load_site
-from controller.settings.plan_files import activity_model_text
+from controller.settings.files.plan_files import activity_model_text
 from simulator.commands.recording_options import add_recording_arguments, read_surveys
 from simulator.replay.year import Year
 from simulator.reports.recordings import survey_json, survey_text

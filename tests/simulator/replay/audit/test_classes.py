@@ -9,7 +9,7 @@ from controller.errors import InputError
 from simulator.replay.audit.classes import SlotClass
 from simulator.replay.audit.criteria import Period
 from simulator.series import Series
-from tests.support.operation import BLANKET, audit, blanket_site
+from tests.support.edge.operation import BLANKET, audit, blanket_site
 from tests.support.sites import seconds
 
 START_S = seconds("2014-07-01T22:00+02:00")

@@ -6,16 +6,15 @@ from datetime import date
 import numpy as np
 import pytest
 
+from controller.core.calendar.season import date_of
 from controller.core.guard import Guard
 from controller.core.rulebook import Hysteresis
-from controller.core.season import date_of
 from controller.core.table import CutInTable
 from controller.settings import load_site
 from simulator.replay import replay_turbine
 from simulator.replay.audit.classes import SlotClass
 from simulator.replay.audit.criteria import Period
-from tests.support.haute_borne import whole
-from tests.support.operation import (
+from tests.support.edge.operation import (
     audit,
     before,
     blanket_site,
@@ -27,6 +26,7 @@ from tests.support.operation import (
     protected,
     season,
 )
+from tests.support.haute_borne import whole
 from tests.support.sites import TURBINE, seconds, write_site
 
 

@@ -1,0 +1,1 @@
+"""Internal: dates, the sun and the night clock: when a slot lies."""

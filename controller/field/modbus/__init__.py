@@ -1,0 +1,1 @@
+"""Internal: Modbus devices, over TCP or a serial line."""

@@ -1,0 +1,1 @@
+"""Internal: the daemon as a process: its clocks, lock, log, folder and systemd."""

@@ -1,0 +1,1 @@
+"""Internal: the status document, and the socket and web page that serve it."""

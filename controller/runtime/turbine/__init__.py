@@ -1,0 +1,1 @@
+"""Internal: one turbine's cycle: read, decide, command, confirm."""

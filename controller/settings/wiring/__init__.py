@@ -1,0 +1,1 @@
+"""Internal: how the site file says where a turbine's signals and command are."""
