@@ -30,8 +30,8 @@ from simulator.commands.data_options import (
     site_options,
 )
 from simulator.commands.report_options import add_report_arguments
-from simulator.readers.turbines import matching_warnings, wanted_ids
-from simulator.readers.wording import listed
+from simulator.readers.message_parts import listed
+from simulator.readers.series.turbine_matching import matching_warnings, wanted_ids
 from simulator.replay.audit.criteria import Period
 from simulator.replay.audit.journal import operating_data
 from simulator.replay.audit.site import SiteAudit

@@ -10,7 +10,7 @@ from controller.errors import InputError
 from simulator.climate.index.iteration import MAX_DOWNTIME_H
 from simulator.commands.data_options import read_data
 from simulator.commands.reference_options import only_series
-from simulator.readers.wording import listed
+from simulator.readers.message_parts import listed
 from simulator.series import Series
 
 SITE = "site"  # the region of a site's own index

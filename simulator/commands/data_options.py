@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING
 from controller.command_line import remark
 from controller.errors import InputError
 from simulator.readers import ReadOptions, read_series
-from simulator.readers.findings import Reading
-from simulator.readers.headers import unit_named
-from simulator.readers.layout import MEANINGS
+from simulator.readers.columns.headers import unit_named
+from simulator.readers.columns.layout import MEANINGS
+from simulator.readers.columns.vocabulary import VOCABULARY
+from simulator.readers.message_parts import listed
 from simulator.readers.options import parse_zone
-from simulator.readers.turbines import match_turbines, matching_warnings
-from simulator.readers.vocabulary import VOCABULARY
-from simulator.readers.wording import listed
+from simulator.readers.series.turbine_matching import match_turbines, matching_warnings
+from simulator.readers.series.understood import Reading
 from simulator.series import Dataset
 
 if TYPE_CHECKING:  # commands without a site need not import its validation

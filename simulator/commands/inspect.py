@@ -14,7 +14,7 @@ from controller.files import refuse_overwriting
 from simulator.commands.data_options import add_data_arguments, read_data
 from simulator.readers import write_series
 from simulator.readers.reading import lag_warnings
-from simulator.readers.summary import summarise
+from simulator.readers.series.summary import summarise
 from simulator.reports.inspection import inspection_document, inspection_text
 
 EXAMPLE = "batcurtail-sim inspect scada-2024-*.csv --timezone Europe/Berlin --out clean.csv"

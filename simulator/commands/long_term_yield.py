@@ -14,7 +14,7 @@ from controller.files import refuse_overwriting
 from simulator.climate.index.correction import correct_yields
 from simulator.commands.climate_options import add_downtime_argument, printed_warnings, the_index_of
 from simulator.commands.data_options import add_decimal_argument
-from simulator.readers.wording import listed
+from simulator.readers.message_parts import listed
 from simulator.readers.yields.files import read_index, read_yields
 from simulator.readers.yields.records import Yields
 from simulator.reports import long_term_yield as report

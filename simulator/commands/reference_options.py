@@ -9,7 +9,7 @@ from controller.command_line import positive_float, remark
 from controller.errors import InputError
 from simulator.commands.data_options import add_data_arguments, read_options
 from simulator.readers import ReadOptions, read_series
-from simulator.readers.wording import listed
+from simulator.readers.message_parts import listed
 from simulator.series import Dataset, Series
 
 if TYPE_CHECKING:

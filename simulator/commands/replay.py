@@ -17,7 +17,7 @@ from simulator.commands.data_options import add_data_arguments, print_remarks, s
 from simulator.commands.energy_options import add_energy_argument
 from simulator.commands.report_options import add_report_arguments
 from simulator.readers import group_files
-from simulator.readers.turbines import matching_warnings
+from simulator.readers.series.turbine_matching import matching_warnings
 from simulator.replay import TurbineReplay
 from simulator.replay.fleet import GroupResult, Task, merged, replay_groups, worker_count
 from simulator.replay.slots import slot_columns

@@ -19,8 +19,8 @@ from simulator.climate.typical_year.selection import ChosenMonth, Selection, ass
 from simulator.commands.data_options import add_data_arguments, read_data
 from simulator.commands.reference_options import only_series, share_argument, years_argument
 from simulator.readers import read_power_curve, write_series
-from simulator.readers.date_order import FIRST_YEAR, LAST_YEAR
-from simulator.readers.wording import listed
+from simulator.readers.message_parts import listed
+from simulator.readers.times.date_order import FIRST_YEAR, LAST_YEAR
 from simulator.replay.energy import configured_curve
 from simulator.reports.typical_year import typical_year_json, typical_year_text
 from simulator.series import Series

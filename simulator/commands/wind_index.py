@@ -29,7 +29,7 @@ from simulator.commands.climate_options import (
 from simulator.commands.data_options import add_data_arguments
 from simulator.commands.reference_options import years_argument
 from simulator.readers import read_power_curve
-from simulator.readers.wording import listed
+from simulator.readers.message_parts import listed
 from simulator.readers.yields.files import read_index, read_yields
 from simulator.readers.yields.records import MonthlyIndex, Yields
 from simulator.reports import index as report

@@ -4,19 +4,19 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from controller.errors import InputError
-from simulator.readers.layout import layout_of
-from simulator.readers.naming import names_of
+from simulator.readers.columns.layout import layout_of
+from simulator.readers.columns.turbine_names import names_of
+from simulator.readers.columns.vocabulary import VOCABULARY
+from simulator.readers.message_parts import Remarks
 from simulator.readers.options import ReadOptions
 from simulator.readers.reading import data_tables
-from simulator.readers.turbines import (
+from simulator.readers.series.turbine_matching import (
     WIND,
     Claim,
     configured_id,
     is_site_weather,
     sole_owner,
 )
-from simulator.readers.vocabulary import VOCABULARY
-from simulator.readers.wording import Remarks
 
 
 def group_files(

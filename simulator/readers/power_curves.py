@@ -8,14 +8,14 @@ import numpy as np
 
 from controller.core.slots import Floats
 from controller.errors import InputError
-from simulator.readers.cells import Cells, Row, Table
-from simulator.readers.channels import choose_channels, columns_of
-from simulator.readers.headers import header_key, signal_of
-from simulator.readers.numbers import read_numbers
+from simulator.readers.columns.channels import choose_channels, columns_of
+from simulator.readers.columns.headers import header_key, signal_of
+from simulator.readers.columns.units_and_markers import POSSIBLE, converted
+from simulator.readers.message_parts import Remarks, listed
 from simulator.readers.options import ReadOptions
-from simulator.readers.tables import read_tables
-from simulator.readers.values import POSSIBLE, converted
-from simulator.readers.wording import Remarks, listed
+from simulator.readers.tables.any_file import read_tables
+from simulator.readers.tables.cells import Cells, Row, Table
+from simulator.readers.tables.numbers import read_numbers
 from simulator.series import PowerCurve
 
 _CLEAN_HEADER = "wind_speed_mps,power_kw"

@@ -9,17 +9,24 @@ import numpy as np
 
 from controller.core.slots import SLOT_S
 from controller.errors import InputError
-from simulator.readers.cells import Table
-from simulator.readers.channels import is_left_out
-from simulator.readers.findings import EMPTY, FROZEN, MERGED, Losses, Reading, TableFindings
-from simulator.readers.headers import header_key
-from simulator.readers.layout import EXPECTED, MEANINGS, is_data_header
-from simulator.readers.merging import Placed, merge
+from simulator.readers.columns.channels import is_left_out
+from simulator.readers.columns.headers import header_key
+from simulator.readers.columns.layout import EXPECTED, MEANINGS, is_data_header
+from simulator.readers.message_parts import Remarks, listed
 from simulator.readers.options import ReadOptions
-from simulator.readers.pieces import Piece, read_pieces
-from simulator.readers.tables import read_tables
-from simulator.readers.turbines import WIND, matching_warnings, owners, wanted_ids
-from simulator.readers.wording import Remarks, listed
+from simulator.readers.series.from_table import Piece, read_pieces
+from simulator.readers.series.merging import Placed, merge
+from simulator.readers.series.turbine_matching import WIND, matching_warnings, owners, wanted_ids
+from simulator.readers.series.understood import (
+    EMPTY,
+    FROZEN,
+    MERGED,
+    Losses,
+    Reading,
+    TableFindings,
+)
+from simulator.readers.tables.any_file import read_tables
+from simulator.readers.tables.cells import Table
 from simulator.series import Series
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from controller.errors import InputError
 from controller.settings import Site, load_site
 from simulator.readers import ReadOptions, read_series
-from simulator.readers.turbines import match_turbines
+from simulator.readers.series.turbine_matching import match_turbines
 from simulator.replay.energy import EnergyChoice
 from simulator.replay.turbine import TurbineReplay, replay_turbine
 from simulator.series import Dataset

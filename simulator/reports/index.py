@@ -9,7 +9,7 @@ from controller.command_line import text_table
 from controller.files import csv_text
 from simulator.climate.index.iteration import MIN_MONTHS
 from simulator.climate.index.regions import IndexRules, RegionIndex
-from simulator.readers.wording import listed
+from simulator.readers.message_parts import listed
 from simulator.readers.yields.records import month_name
 
 FEW_REGIONS = 4  # up to so many are shown month by month

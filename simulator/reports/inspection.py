@@ -6,9 +6,9 @@ from dataclasses import asdict, replace
 
 from controller.command_line import text_table
 from controller.core.slots import SLOT_S
-from simulator.readers.findings import Reading, TableFindings
-from simulator.readers.summary import Summary
-from simulator.readers.wording import counted, listed
+from simulator.readers.message_parts import counted, listed
+from simulator.readers.series.summary import Summary
+from simulator.readers.series.understood import Reading, TableFindings
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _LAYOUTS = {"long": "", "wide": ", turbines side by side", "listed": ", a row for each value"}

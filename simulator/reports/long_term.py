@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from controller.command_line import text_table
 from simulator.climate.long_term.verdict import LongTerm, Spread
-from simulator.readers.wording import counted
+from simulator.readers.message_parts import counted
 from simulator.replay import Verdict
 
 _YEAR_FIELDS = (

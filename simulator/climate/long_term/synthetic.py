@@ -12,7 +12,7 @@ from controller.errors import InputError
 from simulator.climate.long_term.power import fit_night_power
 from simulator.climate.long_term.reference import HOUR_S, Reference
 from simulator.climate.long_term.relation import Relation, fit_relation, synthesise
-from simulator.readers.wording import counted, listed
+from simulator.readers.message_parts import counted, listed
 from simulator.replay.energy import EnergyChoice, learn_curve
 from simulator.replay.year import years_of
 from simulator.series import PowerCurve, Series

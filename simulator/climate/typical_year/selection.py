@@ -14,7 +14,7 @@ from simulator.climate.typical_year.distances import (
     rose_distance,
 )
 from simulator.climate.typical_year.quantities import DIRECTION, SEASONAL, WIND
-from simulator.readers.wording import listed
+from simulator.readers.message_parts import listed
 from simulator.series import Series
 
 _BEST_FOR_DIRECTION = 5

@@ -23,7 +23,7 @@ from simulator.planning.recordings.plausibility import Plausibility, check_plaus
 from simulator.planning.recordings.quiet_months import QuietMonths, drop_quiet_months
 from simulator.readers.detections.files import Detections
 from simulator.readers.detections.outages import DetectorLog
-from simulator.readers.wording import listed
+from simulator.readers.message_parts import listed
 from simulator.replay.year import day_sums
 from simulator.series import Series
 

@@ -13,8 +13,8 @@ from simulator.planning.recordings.survey import Survey, SurveyOptions, evaluate
 from simulator.readers import ReadOptions
 from simulator.readers.detections.files import Remarks, detections_of
 from simulator.readers.detections.outages import DetectorLog, NightSpan
-from simulator.readers.turbines import configured_id
-from simulator.readers.wording import listed
+from simulator.readers.message_parts import listed
+from simulator.readers.series.turbine_matching import configured_id
 from simulator.series import Series
 
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from controller.errors import InputError
-from simulator.readers.cells import Row, Table
-from simulator.readers.headers import header_key
-from simulator.readers.wording import listed
+from simulator.readers.columns.headers import header_key
+from simulator.readers.message_parts import listed
+from simulator.readers.tables.cells import Row, Table
 
 # As `header_key` gives them, the preferred ones first.
 _HEADERS = {

@@ -11,14 +11,14 @@ import polars as pl
 
 from controller.core.slots import SLOT_S, Floats, Ints
 from controller.errors import InputError
-from simulator.readers.cells import Cells, Table
+from simulator.readers.columns.named_columns import NamedColumns
 from simulator.readers.detections.columns import Columns, columns_of, has_time
 from simulator.readers.detections.species import Kind, kind_of
-from simulator.readers.instants import Instants, read_instants
-from simulator.readers.named_columns import NamedColumns
+from simulator.readers.message_parts import counted, listed
 from simulator.readers.options import DateOrder
-from simulator.readers.tables import read_tables
-from simulator.readers.wording import counted, listed
+from simulator.readers.tables.any_file import read_tables
+from simulator.readers.tables.cells import Cells, Table
+from simulator.readers.times.instants import Instants, read_instants
 
 _MOST_PER_ROW = 999
 _REGULAR_ROWS = 100

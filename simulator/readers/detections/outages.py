@@ -7,8 +7,8 @@ import numpy as np
 
 from controller.core.calendar.night import NightClock
 from controller.core.slots import DAY_S, Floats
+from simulator.readers.columns.named_columns import NamedColumns, read_named_columns
 from simulator.readers.detections.files import DetectorOptions, Remarks, detector_times
-from simulator.readers.named_columns import NamedColumns, read_named_columns
 
 MICROPHONE_LIMIT_DB = 6
 

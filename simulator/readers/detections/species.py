@@ -3,7 +3,7 @@
 import re
 from enum import IntFlag
 
-from simulator.readers.headers import header_key
+from simulator.readers.columns.headers import header_key
 
 
 class Kind(IntFlag):

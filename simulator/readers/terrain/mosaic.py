@@ -11,7 +11,7 @@ from rasterio.crs import CRS
 
 from controller.errors import InputError
 from controller.files import decode_text
-from simulator.readers.containers import Document, documents, open_source
+from simulator.readers.tables.containers import Document, documents, open_source
 from simulator.readers.terrain import geotiff
 from simulator.readers.terrain.coordinates import box_in, cell_sizes_m, crs_name
 from simulator.readers.terrain.grid import HIGHEST_M, LOWEST_M, Box, Cells, Grid, Terrain, Tile

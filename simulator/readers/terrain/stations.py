@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from controller.core.slots import Floats
-from simulator.readers.named_columns import read_named_columns
+from simulator.readers.columns.named_columns import read_named_columns
 from simulator.readers.terrain.grid import HIGHEST_M, LOWEST_M
 
 _ALIASES = {

@@ -8,8 +8,8 @@ import polars as pl
 
 from controller.core.slots import Floats
 from controller.errors import InputError
-from simulator.readers.named_columns import NamedColumns, read_named_columns
-from simulator.readers.wording import counted, listed
+from simulator.readers.columns.named_columns import NamedColumns, read_named_columns
+from simulator.readers.message_parts import counted, listed
 from simulator.readers.yields.months import MONTH_ALIASES, read_months
 from simulator.readers.yields.records import MonthlyIndex, Yields, month_name, on_globe_m
 

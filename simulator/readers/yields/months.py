@@ -3,9 +3,9 @@
 import numpy as np
 
 from controller.core.slots import Floats, Ints
-from simulator.readers.named_columns import NamedColumns
-from simulator.readers.numbers import distinct_cells
-from simulator.readers.spellings import spell
+from simulator.readers.columns.named_columns import NamedColumns
+from simulator.readers.tables.numbers import distinct_cells
+from simulator.readers.times.spellings import spell
 
 MONTH_ALIASES = {"month": "monat mois date datum period year_month time", "year": "jahr année"}
 _YEARS = (1950, 2100)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from simulator.readers import ReadOptions, read_series
-from simulator.readers.headers import signal_of
+from simulator.readers.columns.headers import signal_of
 from tests.support.dialects import BERLIN, read_lines, refusal, same, slot_lines, wind_file
 from tests.support.sites import seconds
 

@@ -12,8 +12,9 @@ import polars as pl
 import pytest
 
 from controller.errors import InputError
-from simulator.readers import containers, read_series
-from simulator.readers.tables import read_tables
+from simulator.readers import read_series
+from simulator.readers.tables import containers
+from simulator.readers.tables.any_file import read_tables
 from tests.support.dialects import (
     read_lines,
     refusal,

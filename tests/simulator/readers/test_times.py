@@ -6,9 +6,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
-from simulator.readers.instants import read_instants
 from simulator.readers.options import parse_zone
-from simulator.readers.tables import read_tables
+from simulator.readers.tables.any_file import read_tables
+from simulator.readers.times.instants import read_instants
 from tests.support.dialects import BERLIN, read_lines, refusal, same, slot_lines, wind_file
 from tests.support.sites import seconds
 

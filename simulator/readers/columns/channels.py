@@ -6,9 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from controller.errors import InputError
-from simulator.readers import vocabulary as words
-from simulator.readers.cells import Head
-from simulator.readers.headers import (
+from simulator.readers.columns import vocabulary as words
+from simulator.readers.columns.headers import (
     LOOSE,
     foreign_unit,
     header_key,
@@ -18,10 +17,11 @@ from simulator.readers.headers import (
     unit_named,
     unit_of,
 )
+from simulator.readers.columns.vocabulary import VOCABULARY
+from simulator.readers.message_parts import Remarks, listed
 from simulator.readers.options import ReadOptions
-from simulator.readers.turbines import name_key
-from simulator.readers.vocabulary import VOCABULARY
-from simulator.readers.wording import Remarks, listed
+from simulator.readers.series.turbine_matching import name_key
+from simulator.readers.tables.cells import Head
 
 _GAP = re.compile(r"\s*[-_:.|/]\s*|\s+")
 

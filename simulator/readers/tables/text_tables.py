@@ -14,9 +14,18 @@ import polars as pl
 
 from controller.errors import InputError
 from controller.files import decode_text, encoding_doubt
-from simulator.readers.cells import HEAD_ROWS, Cells, Head, IsHeader, Row, Table, as_header, head_at
-from simulator.readers.containers import Document, open_source
-from simulator.readers.numbers import decimal_mark_in
+from simulator.readers.tables.cells import (
+    HEAD_ROWS,
+    Cells,
+    Head,
+    IsHeader,
+    Row,
+    Table,
+    as_header,
+    head_at,
+)
+from simulator.readers.tables.containers import Document, open_source
+from simulator.readers.tables.numbers import decimal_mark_in
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 _HEAD_BYTES = 2**20

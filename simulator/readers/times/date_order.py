@@ -7,7 +7,7 @@ import numpy as np
 from controller.core.slots import DAY_S, Bools, Floats
 from controller.errors import InputError
 from simulator.readers.options import DateOrder
-from simulator.readers.spellings import Spelt
+from simulator.readers.times.spellings import Spelt
 
 ORDER_WORDS: dict[DateOrder, str] = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 FIRST_YEAR, LAST_YEAR = 1940, 2100

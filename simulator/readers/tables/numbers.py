@@ -9,7 +9,7 @@ import polars as pl
 
 from controller.core.slots import Bools, Floats
 from controller.errors import InputError
-from simulator.readers.cells import Cells, Row
+from simulator.readers.tables.cells import Cells, Row
 
 _NO_VALUE = (
     r"(?i)^(-*|\.|\?+|\*+|/+|x|[+-]?nan|na|n/?a|n\.?[avd]\.?|k\.?a\.?|n/d|nil|null|none|missing"

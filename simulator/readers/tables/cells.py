@@ -10,7 +10,7 @@ import polars as pl
 
 from controller.core.slots import Bools, Ints
 from controller.errors import InputError
-from simulator.readers.spellings import MONTH_NAMES
+from simulator.readers.times.spellings import MONTH_NAMES
 
 Row: TypeAlias = tuple[str, ...]
 IsHeader: TypeAlias = Callable[[Row], bool]

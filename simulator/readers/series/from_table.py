@@ -8,22 +8,22 @@ import numpy as np
 
 from controller.core.slots import Bools, Ints
 from controller.errors import InputError
-from simulator.readers.cells import Cells, Table
-from simulator.readers.channels import Channel
 from simulator.readers.clean_file import notes_in
-from simulator.readers.conventions import Conventions, conventions_of
-from simulator.readers.duplicates import Origin, Rows
-from simulator.readers.findings import ColumnFindings, Losses, TableFindings, count_losses
-from simulator.readers.gridding import HOUR_S, Grid, to_grid
-from simulator.readers.instants import Instants, read_instants
-from simulator.readers.layout import Layout, layout_of
-from simulator.readers.naming import Names, names_of
+from simulator.readers.columns.channels import Channel
+from simulator.readers.columns.file_statements import Conventions, conventions_of
+from simulator.readers.columns.layout import Layout, layout_of
+from simulator.readers.columns.signals import Source, extremes_of, sources_of
+from simulator.readers.columns.turbine_names import Names, names_of
+from simulator.readers.columns.vocabulary import VOCABULARY
+from simulator.readers.message_parts import Remarks, counted
 from simulator.readers.options import ReadOptions
-from simulator.readers.signals import Source, extremes_of, sources_of
-from simulator.readers.turbines import Claim, is_wanted
-from simulator.readers.vocabulary import VOCABULARY
-from simulator.readers.wording import Remarks, counted
-from simulator.readers.zones import rows_by_code
+from simulator.readers.series.duplicates import Origin, Rows
+from simulator.readers.series.gridding import HOUR_S, Grid, to_grid
+from simulator.readers.series.turbine_matching import Claim, is_wanted
+from simulator.readers.series.understood import ColumnFindings, Losses, TableFindings, count_losses
+from simulator.readers.tables.cells import Cells, Table
+from simulator.readers.times.instants import Instants, read_instants
+from simulator.readers.times.zones import rows_by_code
 
 _NAMELESS = "no turbine is named"
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from controller.core.slots import SLOT_S, Floats, iso_time
 from controller.errors import InputError
-from simulator.readers.duplicates import CONFLICT_SHARE, CONFLICTING, TOLERANCE
-from simulator.readers.findings import FROZEN, MERGED, ROWS, Losses, count_losses
-from simulator.readers.frozen import frozen_slots
-from simulator.readers.gridding import Grid
-from simulator.readers.turbines import WIND
+from simulator.readers.series.duplicates import CONFLICT_SHARE, CONFLICTING, TOLERANCE
+from simulator.readers.series.frozen import frozen_slots
+from simulator.readers.series.gridding import Grid
+from simulator.readers.series.turbine_matching import WIND
+from simulator.readers.series.understood import FROZEN, MERGED, ROWS, Losses, count_losses
 from simulator.series import SIGNALS, Series
 
 Placed = tuple[str, Grid]

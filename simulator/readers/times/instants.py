@@ -10,19 +10,19 @@ import polars as pl
 
 from controller.core.slots import Bools, Floats
 from controller.errors import InputError
-from simulator.readers.cells import Cells
-from simulator.readers.date_order import (
+from simulator.readers.message_parts import counted
+from simulator.readers.options import DateOrder
+from simulator.readers.tables.cells import Cells
+from simulator.readers.tables.numbers import distinct_cells
+from simulator.readers.times.date_order import (
     FIRST_YEAR,
     LAST_YEAR,
     ORDER_WORDS,
     settle_order,
     wall_times,
 )
-from simulator.readers.numbers import distinct_cells
-from simulator.readers.options import DateOrder
-from simulator.readers.spellings import joined, offset_of, spell
-from simulator.readers.wording import counted
-from simulator.readers.zones import Localised, localise, spring_jumps
+from simulator.readers.times.spellings import joined, offset_of, spell
+from simulator.readers.times.zones import Localised, localise, spring_jumps
 
 _ISO = r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d"
 _LIMITS_S = [np.datetime64(str(year), "s").astype(np.int64) for year in (FIRST_YEAR, LAST_YEAR + 1)]

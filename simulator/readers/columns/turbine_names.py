@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from controller.files import from_csv_text
-from simulator.readers import vocabulary as words
-from simulator.readers.cells import Cells, Table
-from simulator.readers.channels import Column, asked_for
-from simulator.readers.conventions import declared_turbine
-from simulator.readers.headers import name_rank
-from simulator.readers.layout import Layout
-from simulator.readers.numbers import distinct_cells
+from simulator.readers.columns import vocabulary as words
+from simulator.readers.columns.channels import Column, asked_for
+from simulator.readers.columns.file_statements import declared_turbine
+from simulator.readers.columns.headers import name_rank
+from simulator.readers.columns.layout import Layout
 from simulator.readers.options import ReadOptions
-from simulator.readers.turbines import name_key, wanted_ids
+from simulator.readers.series.turbine_matching import name_key, wanted_ids
+from simulator.readers.tables.cells import Cells, Table
+from simulator.readers.tables.numbers import distinct_cells
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,11 +14,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from controller.errors import InputError
-from simulator.readers.cells import IsHeader, Row, Table, holds_values
-from simulator.readers.containers import Document, documents
-from simulator.readers.text_tables import text_table
-from simulator.readers.typed_tables import parquet_table, workbook_tables
-from simulator.readers.wording import listed
+from simulator.readers.message_parts import listed
+from simulator.readers.tables.cells import IsHeader, Row, Table, holds_values
+from simulator.readers.tables.containers import Document, documents
+from simulator.readers.tables.text_tables import text_table
+from simulator.readers.tables.typed_tables import parquet_table, workbook_tables
 
 
 def read_tables(

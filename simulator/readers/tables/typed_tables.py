@@ -7,10 +7,18 @@ import numpy as np
 import polars as pl
 
 from controller.errors import InputError
-from simulator.readers import decoder
-from simulator.readers.cells import HEAD_ROWS, Cells, Head, IsHeader, Table, as_header, head_at
-from simulator.readers.containers import Document
-from simulator.readers.numbers import decimal_mark_in
+from simulator.readers.tables import decoder
+from simulator.readers.tables.cells import (
+    HEAD_ROWS,
+    Cells,
+    Head,
+    IsHeader,
+    Table,
+    as_header,
+    head_at,
+)
+from simulator.readers.tables.containers import Document
+from simulator.readers.tables.numbers import decimal_mark_in
 
 _CAUSES = {
     "workbook": "the workbook is damaged, needs a password, or has stray cells far from its data",

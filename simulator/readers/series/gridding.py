@@ -6,10 +6,10 @@ import numpy as np
 
 from controller.core.slots import DAY_S, SLOT_S, SLOTS_PER_DAY, Floats, Ints
 from controller.errors import InputError
-from simulator.readers.duplicates import Origin, Rows, without_duplicates
-from simulator.readers.findings import ROWS, Losses, count_losses
+from simulator.readers.message_parts import Remarks, counted
 from simulator.readers.options import Stamp
-from simulator.readers.wording import Remarks, counted
+from simulator.readers.series.duplicates import Origin, Rows, without_duplicates
+from simulator.readers.series.understood import ROWS, Losses, count_losses
 
 HOUR_S = 3600
 _COARSE_STEPS_S = (900, 1200, 1800, HOUR_S)

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import Literal, TypeAlias
 
-from simulator.readers import vocabulary as words
+from simulator.readers.columns import vocabulary as words
+from simulator.readers.columns.vocabulary import VOCABULARY
 from simulator.readers.options import Stamp
-from simulator.readers.vocabulary import VOCABULARY
 
 TimeKind: TypeAlias = Literal["stamp", "date", "clock", "vague"]
 

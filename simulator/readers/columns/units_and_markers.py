@@ -6,11 +6,11 @@ import numpy as np
 
 from controller.core.slots import Bools, Floats
 from controller.errors import InputError
-from simulator.readers.cells import Cells
-from simulator.readers.channels import Channel
-from simulator.readers.findings import EMPTY
-from simulator.readers.numbers import Numbers
-from simulator.readers.wording import Remarks
+from simulator.readers.columns.channels import Channel
+from simulator.readers.message_parts import Remarks
+from simulator.readers.series.understood import EMPTY
+from simulator.readers.tables.cells import Cells
+from simulator.readers.tables.numbers import Numbers
 
 # Wide enough for any turbine on land. Rotors at rest and idle turbines read a little below 0.
 POSSIBLE = {

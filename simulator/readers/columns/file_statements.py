@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
 
-from simulator.readers import vocabulary as words
-from simulator.readers.cells import Table
-from simulator.readers.channels import Column, is_turbine_name
-from simulator.readers.headers import header_key, stamp_named
+from simulator.readers.columns import vocabulary as words
+from simulator.readers.columns.channels import Column, is_turbine_name
+from simulator.readers.columns.headers import header_key, stamp_named
+from simulator.readers.message_parts import Remarks
 from simulator.readers.options import ReadOptions, Stamp, parse_zone
-from simulator.readers.wording import Remarks
+from simulator.readers.tables.cells import Table
 
 _ZONE_TITLE = re.compile(
     r"(?i)(?:time ?zone|zeitzone|fuseau(?: horaire)?|time(?:s| ?stamps)? (?:are )?in)\W+?(\S.*)"

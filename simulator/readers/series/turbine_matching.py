@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from controller.errors import InputError
-from simulator.readers.findings import Reading
+from simulator.readers.message_parts import Remarks, listed
 from simulator.readers.options import ReadOptions
-from simulator.readers.wording import Remarks, listed
+from simulator.readers.series.understood import Reading
 from simulator.series import Dataset
 
 WIND = "wind_speed_mps"

@@ -10,11 +10,11 @@ import polars as pl
 from controller.core.slots import Bools, Floats
 from controller.errors import InputError
 from controller.files import from_csv_text
-from simulator.readers.cells import Cells, Row
-from simulator.readers.headers import header_key
-from simulator.readers.numbers import read_numbers
-from simulator.readers.tables import read_tables
-from simulator.readers.wording import counted, listed
+from simulator.readers.columns.headers import header_key
+from simulator.readers.message_parts import counted, listed
+from simulator.readers.tables.any_file import read_tables
+from simulator.readers.tables.cells import Cells, Row
+from simulator.readers.tables.numbers import read_numbers
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from controller.errors import InputError
-from simulator.readers import vocabulary as words
-from simulator.readers.cells import Head, Row, Table, holds_values
-from simulator.readers.channels import (
+from simulator.readers.columns import vocabulary as words
+from simulator.readers.columns.channels import (
     Channel,
     Column,
     asked_for,
@@ -17,7 +16,7 @@ from simulator.readers.channels import (
     side_by_side,
     under_names,
 )
-from simulator.readers.headers import (
+from simulator.readers.columns.headers import (
     header_key,
     is_word,
     name_rank,
@@ -25,9 +24,10 @@ from simulator.readers.headers import (
     stamp_named,
     time_kind,
 )
+from simulator.readers.columns.vocabulary import VOCABULARY
+from simulator.readers.message_parts import Remarks, listed
 from simulator.readers.options import ReadOptions
-from simulator.readers.vocabulary import VOCABULARY
-from simulator.readers.wording import Remarks, listed
+from simulator.readers.tables.cells import Head, Row, Table, holds_values
 
 MEANINGS = ("time", "date", "turbine", *VOCABULARY)
 EXPECTED = (

@@ -8,8 +8,8 @@ import numpy as np
 
 from controller.core.slots import DAY_S, Bools, Floats, Ints
 from controller.errors import InputError
-from simulator.readers.findings import MERGED, ROWS, Losses, count_losses
-from simulator.readers.wording import Remarks
+from simulator.readers.message_parts import Remarks
+from simulator.readers.series.understood import MERGED, ROWS, Losses, count_losses
 
 CONFLICT_SHARE = 0.01
 CONFLICTING = "conflicting duplicates"

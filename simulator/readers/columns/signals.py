@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from controller.core.slots import Bools
-from simulator.readers.cells import Cells, Row
-from simulator.readers.channels import Channel, Column, choose_channels, side_by_side
-from simulator.readers.headers import header_key
-from simulator.readers.layout import Layout, Listing
-from simulator.readers.numbers import Numbers, distinct_cells, read_numbers
+from simulator.readers.columns.channels import Channel, Column, choose_channels, side_by_side
+from simulator.readers.columns.headers import header_key
+from simulator.readers.columns.layout import Layout, Listing
+from simulator.readers.columns.units_and_markers import Values, clean_values
+from simulator.readers.message_parts import Remarks
 from simulator.readers.options import ReadOptions
-from simulator.readers.values import Values, clean_values
-from simulator.readers.wording import Remarks
+from simulator.readers.tables.cells import Cells, Row
+from simulator.readers.tables.numbers import Numbers, distinct_cells, read_numbers
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""Internal: what a table's columns mean."""

@@ -1,0 +1,1 @@
+"""Internal: from rows to a clean series: grid, merge and clean."""

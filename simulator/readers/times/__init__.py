@@ -1,0 +1,1 @@
+"""Internal: from date and time cells to instants in UTC."""
