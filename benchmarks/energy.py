@@ -13,8 +13,8 @@ from benchmarks.measure import HAUTE_BORNE, SIM, Targets, one_year, python_cost,
 from controller.command_line import text_table
 from controller.core.rulebook import Rulebook
 from controller.settings import Site, load_site
+from simulator.planning.planner import Method, TurbinePlan
 from simulator.planning.site import PlanInputs, PlanOptions, plan_site
-from simulator.planning.turbine import Method, TurbinePlan
 from simulator.planning.yardsticks import flat_table, scores
 from simulator.readers import read_series
 from simulator.series import Series

@@ -20,7 +20,7 @@ from controller.settings import Site, load_site
 from simulator.climate.long_term.reference import Reference
 from simulator.climate.long_term.synthetic import synthetic_series
 from simulator.readers import read_series
-from simulator.replay.turbine import replay_years
+from simulator.replay.replayer import replay_years
 from simulator.replay.verdict import judge
 from simulator.series import PowerCurve, Series
 

@@ -9,10 +9,10 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from controller.settings import Site, load_site
+from simulator.audit.auditor import audit_turbine
+from simulator.audit.criteria import Criteria, Period
+from simulator.audit.site import SiteAudit
 from simulator.replay import replay_turbine
-from simulator.replay.audit.criteria import Criteria, Period
-from simulator.replay.audit.site import SiteAudit
-from simulator.replay.audit.turbine import audit_turbine
 from simulator.reports.html import audit_report, replay_report
 from simulator.series import Dataset, Series
 

@@ -22,20 +22,20 @@ from controller.runtime.journal.by_slot import read_slots
 from controller.runtime.journal.reading import verify
 from controller.runtime.process.state_folder import StateFolder
 from controller.settings import Site, load_site
-from simulator.commands.criteria_options import add_criteria_arguments, read_criteria
-from simulator.commands.data_options import (
+from simulator.audit.auditor import audit_turbine
+from simulator.audit.criteria import Period
+from simulator.audit.journal import operating_data
+from simulator.audit.site import SiteAudit
+from simulator.commands.options.criteria import add_criteria_arguments, read_criteria
+from simulator.commands.options.data import (
     add_data_arguments,
     print_remarks,
     read_site_data,
     site_options,
 )
-from simulator.commands.report_options import add_report_arguments
+from simulator.commands.options.report import add_report_arguments
 from simulator.readers.message_parts import listed
 from simulator.readers.series.turbine_matching import matching_warnings, wanted_ids
-from simulator.replay.audit.criteria import Period
-from simulator.replay.audit.journal import operating_data
-from simulator.replay.audit.site import SiteAudit
-from simulator.replay.audit.turbine import audit_turbine
 from simulator.reports.audit import audit_json, audit_text, write_episodes
 from simulator.series import Dataset
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from controller.command_line import GOOD, add_json_argument, note, print_json, warn
 from controller.files import refuse_overwriting
-from simulator.commands.data_options import add_data_arguments, read_data
+from simulator.commands.options.data import add_data_arguments, read_data
 from simulator.readers import write_series
 from simulator.readers.reading import lag_warnings
 from simulator.readers.series.summary import summarise

@@ -10,16 +10,16 @@ from controller.command_line import BAD_VERDICT, GOOD, add_json_argument, print_
 from controller.files import refuse_overwriting
 from controller.settings import load_site
 from simulator.climate.long_term.verdict import judge_long_term
-from simulator.commands.data_options import add_data_arguments, read_site_data
-from simulator.commands.energy_options import add_energy_argument
-from simulator.commands.reference_options import (
+from simulator.commands.options.data import add_data_arguments, read_site_data
+from simulator.commands.options.energy import add_energy_argument
+from simulator.commands.options.reference import (
     add_reference_arguments,
     read_synthetic,
     share_argument,
 )
 from simulator.readers import write_series
-from simulator.replay.turbine import missing_signal_warnings, replay_turbine
-from simulator.reports.long_term import long_term_json, long_term_text
+from simulator.replay.replayer import missing_signal_warnings, replay_turbine
+from simulator.reports.long_term.text import long_term_json, long_term_text
 
 EXAMPLE = "batcurtail-sim long-term site.yaml scada.csv --reference era5.csv --plot years.png"
 
@@ -61,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
         write_series(args.out, [one.series for one in synthetic.values()], label)
     if args.plot:
         from simulator.reports.figures import save_png
-        from simulator.reports.long_term_plots import long_term_figure
+        from simulator.reports.long_term.plots import long_term_figure
 
         save_png(long_term_figure(results), args.plot)
     if args.json:

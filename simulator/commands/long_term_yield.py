@@ -12,8 +12,8 @@ from controller.command_line import GOOD, add_json_argument, finite_float, print
 from controller.errors import InputError
 from controller.files import refuse_overwriting
 from simulator.climate.index.correction import correct_yields
-from simulator.commands.climate_options import add_downtime_argument, printed_warnings, the_index_of
-from simulator.commands.data_options import add_decimal_argument
+from simulator.commands.options.climate import add_downtime_argument, printed_warnings, the_index_of
+from simulator.commands.options.data import add_decimal_argument
 from simulator.readers.message_parts import listed
 from simulator.readers.yields.files import read_index, read_yields
 from simulator.readers.yields.records import Yields
@@ -73,7 +73,7 @@ def run(args: argparse.Namespace) -> int:
     for warning in report.yield_warnings(result):
         warn(warning)
     if args.plot:
-        from simulator.reports.index_plots import plot_correction
+        from simulator.reports.index.plots import plot_correction
 
         plot_correction(result, args.plot)
     if args.json:

@@ -11,18 +11,18 @@ from controller.command_line import GOOD, add_json_argument, positive_float, pri
 from controller.errors import InputError
 from controller.files import refuse_existing, refuse_overwriting, write_text
 from controller.settings import load_site
-from simulator.commands.data_options import add_data_arguments, read_site_data
-from simulator.commands.energy_options import add_energy_argument
-from simulator.commands.recording_options import add_recording_arguments, read_surveys
-from simulator.commands.reference_options import (
+from simulator.commands.options.data import add_data_arguments, read_site_data
+from simulator.commands.options.energy import add_energy_argument
+from simulator.commands.options.recordings import add_recording_arguments, read_surveys
+from simulator.commands.options.reference import (
     add_reference_arguments,
     read_synthetic,
     share_argument,
 )
-from simulator.commands.report_options import add_report_arguments
+from simulator.commands.options.report import add_report_arguments
 from simulator.planning.folder import SITE_FILE, file_name, plan_files, write_folder
+from simulator.planning.planner import Method
 from simulator.planning.site import PlanInputs, PlanOptions, check_options, plan_site
-from simulator.planning.turbine import Method
 from simulator.reports.plan import plan_json, plan_text
 
 EXAMPLE = "batcurtail-sim plan site.yaml scada.csv --out plan --replace permit --guard"

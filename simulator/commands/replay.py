@@ -13,14 +13,14 @@ from controller.command_line import BAD_VERDICT, GOOD, add_json_argument, print_
 from controller.errors import InputError
 from controller.files import refuse_overwriting, replacing, write_text
 from controller.settings import Site, load_site
-from simulator.commands.data_options import add_data_arguments, print_remarks, site_options
-from simulator.commands.energy_options import add_energy_argument
-from simulator.commands.report_options import add_report_arguments
+from simulator.commands.options.data import add_data_arguments, print_remarks, site_options
+from simulator.commands.options.energy import add_energy_argument
+from simulator.commands.options.report import add_report_arguments
 from simulator.readers import group_files
 from simulator.readers.series.turbine_matching import matching_warnings
 from simulator.replay import TurbineReplay
+from simulator.replay.decision_rows import slot_columns
 from simulator.replay.fleet import GroupResult, Task, merged, replay_groups, worker_count
-from simulator.replay.slots import slot_columns
 from simulator.reports.replay import replay_json, replay_text, write_decisions
 
 EXAMPLE = "batcurtail-sim replay site.yaml scada-2014-2015.csv.gz --report replay.html"

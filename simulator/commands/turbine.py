@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="stop when the heartbeat stands still this long (default: six periods)",
     )
     with suppress(ModuleNotFoundError):  # without DATA, the edge PC's plain install is enough
-        from simulator.commands.data_options import add_data_arguments
+        from simulator.commands.options.data import add_data_arguments
 
         add_data_arguments(parser)
 
@@ -47,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _recorded(args: argparse.Namespace, site: Site) -> dict[str, Series]:
     if not args.data:
         return {}
-    from simulator.commands.data_options import read_site_data
+    from simulator.commands.options.data import read_site_data
 
     return {series.turbine: series for series in read_site_data(args.data, args, site).series}
 

@@ -16,13 +16,13 @@ from controller.files import refuse_overwriting
 from controller.settings import load_site
 from simulator.climate.typical_year import quantities as q
 from simulator.climate.typical_year.selection import ChosenMonth, Selection, assemble, choose_months
-from simulator.commands.data_options import add_data_arguments, read_data
-from simulator.commands.reference_options import only_series, share_argument, years_argument
+from simulator.commands.options.data import add_data_arguments, read_data
+from simulator.commands.options.reference import only_series, share_argument, years_argument
 from simulator.readers import read_power_curve, write_series
 from simulator.readers.message_parts import listed
 from simulator.readers.times.date_order import FIRST_YEAR, LAST_YEAR
 from simulator.replay.energy import configured_curve
-from simulator.reports.typical_year import typical_year_json, typical_year_text
+from simulator.reports.typical_year.text import typical_year_json, typical_year_text
 from simulator.series import Series
 
 if TYPE_CHECKING:
@@ -160,7 +160,7 @@ def run(args: argparse.Namespace) -> int:
     write_series(args.out, assemble(series, months, year))
     if args.plot:
         from simulator.reports.figures import save_png
-        from simulator.reports.typical_year_plots import typical_year_figure
+        from simulator.reports.typical_year.plots import typical_year_figure
 
         save_png(typical_year_figure(months), args.plot)
     if args.json:

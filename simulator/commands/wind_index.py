@@ -17,7 +17,7 @@ from simulator.climate.index.iteration import MIN_MONTHS, MIN_TURBINES
 from simulator.climate.index.members import region_members, site_members
 from simulator.climate.index.regions import IndexRules, all_years, region_index
 from simulator.climate.index.start import index_from_wind
-from simulator.commands.climate_options import (
+from simulator.commands.options.climate import (
     SITE,
     add_downtime_argument,
     add_place_arguments,
@@ -26,13 +26,13 @@ from simulator.commands.climate_options import (
     read_one_series,
     the_index_of,
 )
-from simulator.commands.data_options import add_data_arguments
-from simulator.commands.reference_options import years_argument
+from simulator.commands.options.data import add_data_arguments
+from simulator.commands.options.reference import years_argument
 from simulator.readers import read_power_curve
 from simulator.readers.message_parts import listed
 from simulator.readers.yields.files import read_index, read_yields
 from simulator.readers.yields.records import MonthlyIndex, Yields
-from simulator.reports import index as report
+from simulator.reports.index import text as report
 
 EXAMPLE = "batcurtail-sim wind-index yields.csv --reference 2015-2020 --out index"
 
@@ -151,7 +151,7 @@ def run(args: argparse.Namespace) -> int:
     for warning in report.index_warnings(regions, without, rules):
         warn(warning)
     if args.out:
-        from simulator.reports.index_plots import plot_index
+        from simulator.reports.index.plots import plot_index
 
         write_text(args.out / "index.csv", report.index_csv(regions))
         plot_index(regions, yields.months, rules.reference, args.out / "index.png")

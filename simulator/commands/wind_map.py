@@ -22,18 +22,18 @@ from simulator.climate.terrain import model
 from simulator.climate.terrain.maps import WindMap, map_wind
 from simulator.climate.terrain.point import PointWind, ScaledSeries, scale_to_point, wind_at
 from simulator.climate.terrain.surface import HILL_REACH_M
-from simulator.commands.climate_options import (
+from simulator.commands.options.climate import (
     add_place_arguments,
     printed_warnings,
     read_one_series,
 )
-from simulator.commands.data_options import add_data_arguments
+from simulator.commands.options.data import add_data_arguments
 from simulator.readers import write_series
 from simulator.readers.terrain.coordinates import locate, parse_crs
 from simulator.readers.terrain.grid import Box
 from simulator.readers.terrain.mosaic import read_terrain, tile_paths
 from simulator.readers.terrain.stations import read_stations
-from simulator.reports import terrain as report
+from simulator.reports.terrain import text as report
 
 EXAMPLE = "batcurtail-sim wind-map dem.tif --hub-height 100 --out maps"
 
@@ -134,7 +134,7 @@ def run(args: argparse.Namespace) -> int:
     point = _point(args, wind_map)
     scaled = _scaled(args, point) if point and args.reference else None
 
-    from simulator.reports import terrain_plots as plots
+    from simulator.reports.terrain import plots
 
     for name in wind_map.layers:
         report.write_geotiff(wind_map, name, args.out / f"{name}.tif")

@@ -14,8 +14,8 @@ from controller.command_line import json_text
 from controller.files import refuse_existing, refuse_overwriting, replacing, sha256_of
 from controller.settings.files.plan_files import activity_model_text, guard_text
 from controller.settings.files.table_file import table_text
+from simulator.planning.planner import TurbinePlan
 from simulator.planning.site import SitePlan
-from simulator.planning.turbine import TurbinePlan
 
 SITE_FILE, RECORD_FILE = "site.yaml", "plan.json"
 RECORD_VERSION = 1

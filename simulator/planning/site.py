@@ -9,12 +9,12 @@ from controller.core.rules import Conditions
 from controller.errors import InputError
 from controller.settings import Site, Turbine
 from simulator.climate.long_term.synthetic import Synthetic
-from simulator.planning.recordings import Survey
+from simulator.planning.planner import Method, Seasons, TurbinePlan, plan_turbine
 from simulator.planning.splice import spliced
 from simulator.planning.trial import Sample, Trial
-from simulator.planning.turbine import Method, Seasons, TurbinePlan, plan_turbine
+from simulator.recordings import Survey
 from simulator.replay.energy import EnergyChoice, configured_curve
-from simulator.replay.turbine import missing_signal_warnings, replay_years
+from simulator.replay.replayer import missing_signal_warnings, replay_years
 from simulator.replay.verdict import LEAST_COVERAGE, WARN_COVERAGE
 from simulator.series import PowerCurve, Series
 

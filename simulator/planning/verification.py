@@ -7,7 +7,7 @@ from statistics import fmean
 from controller.settings import Site
 from simulator.planning.site import SitePlan
 from simulator.planning.yardsticks import Score
-from simulator.replay.turbine import TurbineReplay, redecided
+from simulator.replay.replayer import TurbineReplay, redecided
 from simulator.replay.verdict import judge
 
 

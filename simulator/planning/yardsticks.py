@@ -11,7 +11,7 @@ from controller.core.slots import Floats
 from controller.core.table import TABLE_SHAPE, CutInTable
 from simulator.planning.trial import Sample
 from simulator.replay.decisions import Decisions
-from simulator.replay.turbine import redecided
+from simulator.replay.replayer import redecided
 from simulator.replay.verdict import YearReplay, judge
 
 _NO_RISK = 1e-30  # dividing by less could overflow

@@ -11,7 +11,7 @@ from controller.settings import Site, load_site
 from simulator.readers import ReadOptions, read_series
 from simulator.readers.series.turbine_matching import match_turbines
 from simulator.replay.energy import EnergyChoice
-from simulator.replay.turbine import TurbineReplay, replay_turbine
+from simulator.replay.replayer import TurbineReplay, replay_turbine
 from simulator.series import Dataset
 
 _WORTH_WORKERS_BYTES = 128 * 2**20  # below this, starting workers takes longer than they save

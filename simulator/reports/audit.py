@@ -11,12 +11,12 @@ from controller.core.calendar.season import date_of
 from controller.core.slots import iso_time
 from controller.files import csv_text
 from controller.settings import Site
-from simulator.replay.audit.classes import SlotClass
-from simulator.replay.audit.clock import ClockShift
-from simulator.replay.audit.episodes import FAULTS, NOT_CORRECT, Episode
-from simulator.replay.audit.season import SeasonAudit, Totals
-from simulator.replay.audit.site import SiteAudit
-from simulator.replay.audit.turbine import TurbineAudit
+from simulator.audit.auditor import TurbineAudit
+from simulator.audit.classes import SlotClass
+from simulator.audit.clock import ClockShift
+from simulator.audit.episodes import FAULTS, NOT_CORRECT, Episode
+from simulator.audit.season import SeasonAudit, Totals
+from simulator.audit.site import SiteAudit
 from simulator.reports.language import UNKNOWN, Language
 from simulator.reports.replay import figure
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from controller.command_line import text_table
+from simulator.planning.planner import TurbinePlan
 from simulator.planning.site import SitePlan
-from simulator.planning.turbine import TurbinePlan
-from simulator.reports.recordings import survey_json, survey_text
+from simulator.reports.recordings.text import survey_json, survey_text
 from simulator.reports.replay import VERDICT_WORDS, fatalities_figure, figure
 
 _METHODS = {

@@ -8,7 +8,7 @@ import numpy as np
 from controller.core.risk import Budget
 from controller.core.rulebook import Rulebook
 from simulator.climate.long_term.synthetic import Synthetic
-from simulator.replay.turbine import replay_years
+from simulator.replay.replayer import replay_years
 from simulator.replay.verdict import Verdict, judge
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from controller.core.risk import Budget
 from controller.core.rulebook import Rulebook
 from controller.core.slots import SLOT_S, Floats
-from simulator.replay.turbine import replay_years
+from simulator.replay.replayer import replay_years
 from simulator.series import PowerCurve, Series
 
 WIND, POWER, DIRECTION, RISK = "wind", "power", "direction", "risk"

@@ -1,10 +1,10 @@
 """The report on an audit."""
 
 from controller.settings import Site
-from simulator.replay.audit.classes import SlotClass
-from simulator.replay.audit.episodes import FAULTS
-from simulator.replay.audit.season import SeasonAudit
-from simulator.replay.audit.site import SiteAudit
+from simulator.audit.classes import SlotClass
+from simulator.audit.episodes import FAULTS
+from simulator.audit.season import SeasonAudit
+from simulator.audit.site import SiteAudit
 from simulator.reports.audit import fatalities_cell, findings, standstill
 from simulator.reports.html.colours import CLASSES
 from simulator.reports.html.page import draw, render, worst_seasons

@@ -7,7 +7,7 @@ from enum import IntEnum
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from simulator.replay.audit.classes import SlotClass
+from simulator.audit.classes import SlotClass
 from simulator.replay.profiles import Operation
 from simulator.reports.figures import BLUE, GREY, ORANGE, SKY, YELLOW
 

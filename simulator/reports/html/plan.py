@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from simulator.planning.planner import TurbinePlan
 from simulator.planning.site import SitePlan
-from simulator.planning.turbine import TurbinePlan
 from simulator.planning.verification import mean_score, planned_replays, planned_site
 from simulator.reports.figures import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION
 from simulator.reports.html.charts import image_uri, new_axes, uri_of
 from simulator.reports.html.page import MOST_DRAWN
 from simulator.reports.html.replay import render_replays
 from simulator.reports.language import Language
-from simulator.reports.recordings_plots import plausibility_figure
+from simulator.reports.recordings.plots import plausibility_figure
 from simulator.series import Dataset
 
 _MARKERS = {

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from simulator.commands import data_options
+from simulator.commands.options import data as data_options
 from tests.support.dialects import slot_lines, wind_file
 
 CELLS = ["T1,18,30", "T1,-999,30", "T1,36,40"]

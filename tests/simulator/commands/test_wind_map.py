@@ -3,7 +3,7 @@ import pytest
 import rasterio
 
 from simulator.readers import read_series
-from simulator.reports import terrain_plots
+from simulator.reports.terrain import plots as terrain_plots
 from tests.support.sites import HAUTE_BORNE, TURBINE, write_site
 from tests.support.terrain import NORTH, UTM, WEST, geotiff, plane_m, xyz_lines
 from tests.support.text_files import write_lines

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from controller.settings import load_site
+from simulator.audit.criteria import Criteria
+from simulator.audit.site import SiteAudit
 from simulator.readers import write_series
 from simulator.replay import replay_turbine
-from simulator.replay.audit.criteria import Criteria
-from simulator.replay.audit.site import SiteAudit
 from simulator.reports.html import audit_report, page, replay_report
 from simulator.series import Dataset
 from tests.support import browser

@@ -6,7 +6,7 @@ import pytest
 from matplotlib.colors import to_rgb
 
 from controller.core.calendar.window import Anchor
-from simulator.commands.report_options import LANGUAGES
+from simulator.commands.options.report import LANGUAGES
 from simulator.reports.html.colours import CLASSES, OPERATIONS
 from simulator.reports.language import Language
 

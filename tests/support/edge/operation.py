@@ -11,8 +11,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from controller.settings import load_site
-from simulator.replay.audit.criteria import Criteria, Period
-from simulator.replay.audit.turbine import audit_turbine
+from simulator.audit.auditor import audit_turbine
+from simulator.audit.criteria import Criteria, Period
 from simulator.series import Series
 from tests.support.haute_borne import whole
 from tests.support.sites import PLACE, seconds, write_site

@@ -1,0 +1,40 @@
+"""A site's audit: its turbines, what was audited, and by which criteria."""
+
+import heapq
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from simulator.audit.auditor import TurbineAudit
+from simulator.audit.classes import SlotClass
+from simulator.audit.criteria import Criteria
+from simulator.audit.episodes import Episode
+from simulator.audit.motion import Evidence
+from simulator.audit.season import SeasonAudit
+
+
+@dataclass(frozen=True)
+class SiteAudit:
+    """`journal_intact` is None unless a journal was audited."""
+
+    turbines: tuple[TurbineAudit, ...]
+    criteria: Criteria
+    source: Literal["data", "journal", "rehearsal"] = "data"
+    journal_intact: bool | None = None
+
+    @property
+    def seasons(self) -> list[tuple[str, SeasonAudit]]:
+        return [(turbine.id, season) for turbine in self.turbines for season in turbine.seasons]
+
+    @property
+    def evidence(self) -> list[Evidence]:
+        return list(dict.fromkeys(season.evidence for _, season in self.seasons))
+
+    def named(self, chosen: Callable[[SeasonAudit], object]) -> list[str]:
+        return [f"{name} {season.year}" for name, season in self.seasons if chosen(season)]
+
+    def longest(self, kind: SlotClass, most: int) -> tuple[list[tuple[str, Episode]], int]:
+        """The longest episodes of a kind, by turbine and time, and how many there are in all."""
+        every = [(t.id, episode) for t in self.turbines for episode in t.episodes(kind)]
+        chosen = heapq.nlargest(most, range(len(every)), key=lambda index: every[index][1].slots)
+        return [every[index] for index in sorted(chosen)], len(every)

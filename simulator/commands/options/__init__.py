@@ -1,0 +1,1 @@
+"""Internal: options that several commands share."""

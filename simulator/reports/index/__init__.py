@@ -1,0 +1,1 @@
+"""Internal: what `wind-index` prints and draws."""

@@ -1,0 +1,1 @@
+"""Internal: what `long-term` prints and draws."""

@@ -1,0 +1,1 @@
+"""Internal: a survey of bat recordings in words and plots."""

@@ -1,0 +1,91 @@
+"""A survey of bat recordings as text and as JSON."""
+
+from dataclasses import asdict
+
+from controller.command_line import text_table
+from simulator.recordings import Survey
+from simulator.recordings.plausibility import Profile
+from simulator.recordings.survey import SurveyYear
+
+_HEADER = (
+    *("year", "nights", "season", "valid nights", "July-Sept."),
+    *("recordings", "left out", "site factor"),
+)
+_CAUSES = {
+    "not_surveyed": "not surveyed",
+    "outage": "with the detector out",
+    "microphone": "with the microphone off its calibration",
+    "no_wind": "with too little wind data",
+}
+
+
+def _row(year: SurveyYear) -> list[str]:
+    factor = "none"
+    if year.site_factor is not None:
+        factor = f"{year.site_factor:.2f} ± {year.standard_error:.2f}"
+    return [
+        str(year.year),
+        f"{year.first_night[5:]} to {year.last_night[5:]}",
+        ("valid" if year.valid else "not valid") + ("" if year.used else ", not used"),
+        str(year.valid_nights),
+        str(year.valid_main_nights),
+        f"{year.recordings:,}",
+        f"{year.recordings_left_out:,}",
+        factor,
+    ]
+
+
+def survey_text(survey: Survey) -> str:
+    title = f"{survey.turbine}: site factor {survey.site_factor:.4f}"
+    standing = "" if survey.valid else ", which are not a valid season"
+    if survey.recorded_at != survey.turbine:
+        return f"{title}, borrowed from the recordings of {survey.recorded_at}{standing}"
+    lines = [
+        f"{title} from {survey.detector} recordings{standing}",
+        text_table(_HEADER, [_row(year) for year in survey.years], "<<<"),
+    ]
+    for year in survey.years:
+        if causes := [f"{n} {_CAUSES[cause]}" for cause, n in year.invalid_nights.items() if n]:
+            lines.append(f"Nights that do not count in {year.year}: {', '.join(causes)}.")
+    checks = survey.plausibility
+    model = "the model" if survey.activity_model is None else "the site's own model"
+    lines.append(
+        f"Departure from {model}: {checks.wind.departure:.0%} by wind, "
+        f"{checks.month.departure:.0%} by month, {checks.night_interval.departure:.0%} by night "
+        "interval."
+    )
+    if checks.species_shares:
+        shares = ", ".join(f"{share:.0%} {name}" for name, share in checks.species_shares.items())
+        lines.append(f"Identified recordings: {shares}.")
+    if survey.dropped_months:
+        lines.append(f"Without the quiet months, the season is {survey.season}.")
+    return "\n".join(lines)
+
+
+def _profile_json(profile: Profile, key: str) -> dict[str, object]:
+    columns = (profile.classes, profile.hours, profile.recorded, profile.modelled)
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    names = (key, "hours", "recorded", "modelled")
+    return {
+        "departure": profile.departure,
+        "classes": [dict(zip(names, row, strict=True)) for row in rows],
+    }
+
+
+def survey_json(survey: Survey) -> dict[str, object]:
+    checks = survey.plausibility
+    return {
+        "site_factor": survey.site_factor,
+        "valid": survey.valid,
+        "recorded_at": survey.recorded_at,
+        "own_activity_model": survey.activity_model is not None,
+        "dropped_months": list(survey.dropped_months),
+        "years": [asdict(year) for year in survey.years],
+        "by_wind": _profile_json(checks.wind, "from_mps"),
+        "by_month": _profile_json(checks.month, "month"),
+        "by_night_interval": _profile_json(checks.night_interval, "night_interval"),
+        "clock_shift_h": checks.clock_shift_h,
+        "daylight_share": checks.daylight_share,
+        "species_shares": checks.species_shares,
+        "warnings": list(survey.warnings),
+    }

@@ -1,0 +1,1 @@
+"""Internal: what `wind-map` prints and draws."""

@@ -1,0 +1,1 @@
+"""Internal: what `typical-year` prints and draws."""
