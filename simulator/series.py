@@ -18,6 +18,21 @@ SIGNALS = (
 
 
 @dataclass(frozen=True, eq=False)
+class FineSeries:
+    """Data finer than a slot: a mean for every `step_s` from `start_s` on.
+
+    It covers exactly the slots of its `Series`, and `step_s` divides a slot.
+    """
+
+    start_s: int
+    step_s: int
+    wind_speed_mps: Floats
+    power_kw: Floats | None = None
+    rotor_speed_rpm: Floats | None = None
+    stop_request: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Series:
     """One turbine's signals, one value for every slot from `start_s` on.
 
@@ -35,6 +50,10 @@ class Series:
     rain_mm_h: Floats | None = None
     wind_direction_deg: Floats | None = None
     step_s: int = SLOT_S
+    humidity_percent: Floats | None = None
+    rain_switch: Floats | None = None  # the share of the slot in which it said wet
+    stop_request: Floats | None = None  # the share of the slot in which a stop was requested
+    fine: FineSeries | None = None
 
     @property
     def end_s(self) -> int:

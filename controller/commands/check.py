@@ -9,8 +9,9 @@ from typing import Any
 
 from controller.command_line import GOOD, add_json_argument, print_json, text_table, warn
 from controller.core.calendar.night import INTERVALS
-from controller.core.calendar.season import MONTH_NAMES, date_of
+from controller.core.calendar.season import date_of
 from controller.core.outlook import Outlook, tonight
+from controller.core.rule_words import rule_sentences, rulebook_sentences, table_rows
 from controller.core.rulebook import Rulebook
 from controller.core.rules import Rule, TableRule
 from controller.runtime.status.document import period_statuses
@@ -25,39 +26,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_json_argument(parser)
 
 
-def _rule_words(rule: Rule) -> str:
-    if isinstance(rule, TableRule):
-        what = "from dusk to sunrise, stop below the table's cut-in"
-    else:
-        what = f"from {rule.window}, stop below {rule.cut_in_mps:g} m/s"
-    unless = []
-    if rule.conditions.min_temperature_c is not None:
-        unless.append(f"colder than {rule.conditions.min_temperature_c:g} °C")
-    if rule.conditions.max_rain_mm_h is not None:
-        unless.append(f"wetter than {rule.conditions.max_rain_mm_h:g} mm/h")
-    exception = f", unless it is {' or '.join(unless)}" if unless else ""
-    return f"{rule.name}: {rule.season}, {what}{exception}."
+def _rule_words(rule: Rule, rulebook: Rulebook) -> str:
+    return f"{rule.name}: {' '.join(rule_sentences(rule, rulebook))}"
 
 
 def _table_text(rule: TableRule) -> str:
-    rows = [
-        [f"  {MONTH_NAMES[month][:3]}", *map(str, rule.table.cut_in_mps[month].tolist())]
-        for month in rule.season.months
-    ]
+    rows = [[f"  {name}", *(str(c or "-") for c in cells)] for name, cells in table_rows(rule)]
     return text_table(["  m/s", "dusk", *map(str, range(1, INTERVALS))], rows)
 
 
 def _rule_lines(rulebook: Rulebook) -> Iterator[str]:
     for rule in rulebook.rules:
-        yield f"Rule {_rule_words(rule)}"
+        yield f"Rule {_rule_words(rule, rulebook)}"
         if isinstance(rule, TableRule):
             yield _table_text(rule)
-    if margin_mps := rulebook.hysteresis.release_margin_mps:
-        yield f"A stopped turbine is released {margin_mps:g} m/s above the cut-in."
-    if min_stop_s := rulebook.hysteresis.min_stop_s:
-        yield f"A stop lasts at least {min_stop_s / 60:g} min."
-    if guard := rulebook.guard:
-        yield f"The budget guard raises rule {guard.rule} to stay below {guard.budget.limit:g}."
+    yield from rulebook_sentences(rulebook)
 
 
 def _tonight_lines(site: Site, night: Outlook) -> Iterator[str]:
@@ -89,7 +72,7 @@ def _text(site: Site, now_s: int) -> str:
 
 def _turbine_json(site: Site, turbine: Turbine, now_s: int) -> dict[str, Any]:
     periods = period_statuses(tonight(turbine.rulebook, now_s), site.zone)
-    rules = [_rule_words(rule) for rule in turbine.rulebook.rules]
+    rules = [_rule_words(rule, turbine.rulebook) for rule in turbine.rulebook.rules]
     return {"id": turbine.id, "rules": rules, "tonight": periods}
 
 

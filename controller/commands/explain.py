@@ -9,8 +9,9 @@ from pathlib import Path
 
 from controller.command_line import GOOD, add_json_argument, finite_float, note, print_json
 from controller.commands.options.moment import time_s
-from controller.core.decision import Weather, decide
+from controller.core.decision import decide
 from controller.core.slots import iso_time, slot_of
+from controller.core.weather import Weather
 from controller.errors import InputError
 from controller.settings import Site, Turbine, load_site
 

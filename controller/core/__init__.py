@@ -3,6 +3,7 @@
 The names in `__all__` are public; the modules are internal.
 """
 
-from controller.core.decision import Decision, Weather, decide
+from controller.core.decision import Decision, decide
+from controller.core.weather import Weather
 
 __all__ = ["Decision", "Weather", "decide"]

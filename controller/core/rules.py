@@ -1,38 +1,56 @@
 """Rules: which slots are protected, and at what cut-in.
 
-Every rule protects the nights that begin in its season, and also the hours after midnight on the
-season's first day: a permit from 1 April means 00:00.
+Every rule protects the nights that begin in its season. Unless that season begins in the evening,
+it also protects the hours after midnight on the first day: a permit from 1 April means 00:00.
 """
 
-from dataclasses import dataclass, field
-from typing import TypeAlias
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from controller.core.calendar.night import DAYTIME, Position
-from controller.core.calendar.season import Season
+from controller.core.calendar.season import Season, month_of
 from controller.core.calendar.window import Window
-from controller.core.slots import Bools, Floats, thousandths
+from controller.core.conditions import BatTrigger, Condition, Monthly, in_month
+from controller.core.slots import SLOT_S, Floats, Ints
 from controller.core.table import CutInTable
+from controller.core.weather import Observed
 
 
 @dataclass(frozen=True)
-class Conditions:
-    """Weather in which a rule does not apply. A missing value grants no exemption."""
+class Terms:
+    """When a rule applies within its protected slots. With `stop_at_cut_in`, equal wind stops."""
 
-    min_temperature_c: float | None = None
-    max_rain_mm_h: float | None = None
+    conditions: tuple[Condition, ...] = ()
+    bats: BatTrigger | None = None
+    stop_at_cut_in: bool = False
 
-    def too_cold(self, temperature_c: ArrayLike) -> Bools:
-        if self.min_temperature_c is None:
-            return np.array(False)
-        return thousandths(temperature_c) < thousandths(self.min_temperature_c)
+    def applying_mps(self, cut_in_mps: Floats, seen: Observed[Any], month: Ints) -> Floats:
+        """The cut-in that is left of a scheduled one; NaN where the rule is set aside."""
+        if self.bats is not None:
+            cut_in_mps = self.bats.applying_mps(cut_in_mps, seen)
+        for condition in self.conditions:
+            cut_in_mps = np.where(condition.sets_aside(seen, month), np.nan, cut_in_mps)
+        return cut_in_mps
 
-    def too_wet(self, rain_mm_h: ArrayLike) -> Bools:
-        if self.max_rain_mm_h is None:
-            return np.array(False)
-        return thousandths(rain_mm_h) > thousandths(self.max_rain_mm_h)
+
+@dataclass(frozen=True, eq=False)
+class Cover:
+    """One rule over some slots, before the weather is known.
+
+    `cut_in_mps` is NaN where the rule does not protect. Elsewhere, `start_s` and `end_s` bound
+    the part of the slot that the permit's own words protect.
+    """
+
+    cut_in_mps: Floats
+    month: Ints
+    start_s: Ints
+    end_s: Ints
+
+    def __getitem__(self, index: Any) -> "Cover":
+        parts = (self.cut_in_mps, self.month, self.start_s, self.end_s)
+        return Cover(*(part[index] for part in parts))
 
 
 @dataclass(frozen=True)
@@ -42,19 +60,17 @@ class TableRule:
     name: str
     season: Season
     table: CutInTable
-    conditions: Conditions = field(default_factory=Conditions)
+    terms: Terms = field(default_factory=Terms)
 
-    def schedule_mps(self, position: Position) -> Floats:
-        """The cut-in of each slot before conditions; NaN where it is not protected."""
-        month = position.month(self.season)
-        cut_in_mps = np.where(
-            position.sunless,
-            self.table.highest_mps[month],
-            self.table.cut_in_mps[month, position.night_interval],
+    def cover(self, position: Position) -> Cover:
+        dates, slots_s = position.date(self.season), position.slots_s
+        cut_in_mps = self.table.at(dates, position.night_interval, position.sunless)
+        dated = self.season.contains(position.evening) | self.season.has_morning(
+            position.local_date
         )
-        dated = self.season.contains(position.evening) | self.season.contains(position.local_date)
         protected = dated & (position.night_interval != DAYTIME) & (cut_in_mps > 0)
-        return np.where(protected, cut_in_mps, np.nan)
+        end_s = np.minimum(slots_s + SLOT_S, position.sunrise_s)
+        return Cover(np.where(protected, cut_in_mps, np.nan), month_of(dates), slots_s, end_s)
 
 
 @dataclass(frozen=True)
@@ -64,12 +80,14 @@ class WindowRule:
     name: str
     season: Season
     window: Window
-    cut_in_mps: float
-    conditions: Conditions = field(default_factory=Conditions)
+    cut_in_mps: Monthly
+    terms: Terms = field(default_factory=Terms)
 
-    def schedule_mps(self, position: Position) -> Floats:
-        """The cut-in of each slot before conditions; NaN where it is not protected."""
-        return np.where(self.window.covers(position, self.season), self.cut_in_mps, np.nan)
+    def cover(self, position: Position) -> Cover:
+        part = self.window.overlap(position, self.season)
+        month = replace(position, evening=part.evening).month(self.season)
+        cut_in_mps = np.where(part.end_s > part.start_s, in_month(self.cut_in_mps, month), np.nan)
+        return Cover(cut_in_mps, month, part.start_s, part.end_s)
 
 
 Rule: TypeAlias = TableRule | WindowRule

@@ -6,17 +6,28 @@ from dataclasses import dataclass
 import numpy as np
 
 from controller.core.calendar.night import INTERVALS
-from controller.core.slots import Floats
+from controller.core.calendar.season import month_of, third_of
+from controller.core.slots import Bools, Floats, Ints
 
 MAX_CUT_IN_MPS = 30.0  # turbines shut down by themselves below this
+THIRDS = 3
 TABLE_SHAPE = (13, INTERVALS)  # row 0 is unused, so that a month is its own index
 
 
 @dataclass(frozen=True, eq=False)
 class CutInTable:
-    """`cut_in_mps[month, night_interval]`, NaN where the table has no value."""
+    """`cut_in_mps[month, night_interval]`, NaN where the table has no value.
+
+    A table by thirds of a month has `thirds_mps[third, month, night_interval]`, and then
+    `cut_in_mps` is the highest of the three.
+    """
 
     cut_in_mps: Floats
+    thirds_mps: Floats | None = None
+
+    @classmethod
+    def from_thirds(cls, thirds_mps: Floats) -> "CutInTable":
+        return cls(np.fmax.reduce(thirds_mps), thirds_mps)
 
     @classmethod
     def from_cells(cls, cells: Mapping[tuple[int, int], float]) -> "CutInTable":
@@ -36,8 +47,23 @@ class CutInTable:
         """By month."""
         return np.asarray(np.fmax.reduce(self.cut_in_mps, axis=1))
 
+    @property
+    def by_third_mps(self) -> Floats:
+        """`[third, month, night_interval]`, for any table."""
+        own_mps = self.cut_in_mps if self.thirds_mps is None else self.thirds_mps
+        return np.broadcast_to(own_mps, (THIRDS, *TABLE_SHAPE))
+
+    def at(self, dates: Ints, night_interval: Ints, sunless: Bools) -> Floats:
+        """Where the sun does not rise there are no night intervals, and the highest cell counts."""
+        row = (0 if self.thirds_mps is None else third_of(dates), month_of(dates))
+        cells_mps = self.by_third_mps
+        highest_mps = np.fmax.reduce(cells_mps, axis=2)
+        return np.asarray(np.where(sunless, highest_mps[row], cells_mps[*row, night_interval]))
+
     def missing_intervals(self, month: int) -> list[int]:
         return [int(interval) for interval in np.flatnonzero(np.isnan(self.cut_in_mps[month]))]
 
     def raised_to(self, other: "CutInTable") -> "CutInTable":
-        return CutInTable(np.fmax(self.cut_in_mps, other.cut_in_mps))
+        if self.thirds_mps is None and other.thirds_mps is None:
+            return CutInTable(np.fmax(self.cut_in_mps, other.cut_in_mps))
+        return CutInTable.from_thirds(np.fmax(self.by_third_mps, other.by_third_mps))

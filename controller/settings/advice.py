@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
+from controller.core.weather import SIGNAL_KEYS
 from controller.settings.site import Site, Turbine
 from controller.settings.wiring.turbine_wiring import wiring_warnings
 
@@ -32,11 +33,9 @@ def _turbine_warnings(site: Site, turbine: Turbine) -> Iterator[str]:
         yield f"power_curve {settings.power_curve} is not there; the desk tools will need it"
     if settings.signals is not None:
         for rule in rules:
-            for name, limit in (
-                ("temperature", rule.conditions.min_temperature_c),
-                ("rain", rule.conditions.max_rain_mm_h),
-            ):
-                if limit is not None and getattr(settings.signals, name) is None:
+            for condition in rule.terms.conditions:
+                name = SIGNAL_KEYS[condition.signal]
+                if getattr(settings.signals, name, None) is None:
                     yield f"has no {name} signal, so rule {rule.name} applies whatever the {name}"
     yield from wiring_warnings(settings)
 

@@ -9,13 +9,14 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from controller.core.calendar.months import MONTH_NAMES
 from controller.core.calendar.night import INTERVALS, NightClock
-from controller.core.calendar.season import MONTH_NAMES, WHOLE_YEAR
+from controller.core.calendar.season import WHOLE_YEAR
 from controller.core.coefficients import DETECTORS
 from controller.core.guard import Guard
 from controller.core.risk import Budget, Detector
 from controller.core.rulebook import Rulebook
-from controller.core.rules import Conditions, Rule, TableRule, WindowRule
+from controller.core.rules import Rule, WindowRule
 from controller.core.table import CutInTable
 from controller.errors import InputError
 from controller.files import sha256_of
@@ -23,7 +24,8 @@ from controller.settings.files.plan_files import read_activity_model, read_guard
 from controller.settings.files.table_file import read_table
 from controller.settings.files.yaml_source import Place, Source, read_yaml
 from controller.settings.messages import report_errors
-from controller.settings.schema import RuleSettings, SeasonSettings, SiteSettings, TurbineSettings
+from controller.settings.rules import RuleSeasonSettings, RuleSettings
+from controller.settings.schema import SiteSettings, TurbineSettings
 from controller.settings.site import Site, Turbine, budget_of, resolve
 from controller.settings.values import parse_zone
 from controller.settings.wiring.turbine_wiring import wiring_problems
@@ -79,7 +81,7 @@ class _Loader:
         if name not in self._tables:
             self._tables[name] = self._read(place, name, read_table)
         try:
-            season = SeasonSettings.model_validate(rule.get("season")).build()
+            season = RuleSeasonSettings.model_validate(rule.get("season")).build()
         except ValidationError:
             return
         if (table := self._tables[name]) is None:
@@ -96,17 +98,13 @@ class _Loader:
                 self.source.report(place, f"{lacks}, night interval {intervals}; {remedy}")
 
     def rule(self, settings: RuleSettings, place: Place, clock: NightClock) -> Rule:
-        season = settings.season.build()
-        conditions = Conditions(settings.min_temperature_c, settings.max_rain_mm_h)
-        if settings.window is None or settings.cut_in_mps is None:
-            table = self._tables[settings.table or ""] or CutInTable.from_cells({})
-            return TableRule(settings.name, season, table, conditions)
-        window = settings.window.build()
-        start_s, end_s = window.edges_s(clock, WHOLE_YEAR.days_in(2024))
-        if not (end_s > start_s).any():
-            message = "ends before it starts on every day; check start and end"
-            self.source.report((*place, "window"), message)
-        return WindowRule(settings.name, season, window, settings.cut_in_mps, conditions)
+        rule = settings.build(self._tables.get(settings.table or ""))
+        if isinstance(rule, WindowRule):
+            start_s, end_s = rule.window.edges_s(clock, WHOLE_YEAR.days_in(2024))
+            if not (end_s > start_s).any():
+                message = "ends before it starts on every day; check start and end"
+                self.source.report((*place, "window"), message)
+        return rule
 
     def detector(
         self, site: SiteSettings, turbine: TurbineSettings, place: Place
@@ -153,9 +151,9 @@ class _Loader:
                 rules = tuple(self.rule(r, (*own, i), clock) for i, r in enumerate(turbine.rules))
                 guard = self.guard(turbine.rules, own, clock, budget)
             hysteresis = (turbine.hysteresis or site.hysteresis).build()
-            yield Turbine(
-                turbine.id, turbine, Rulebook(clock, rules, hysteresis, guard), budget, detector
-            )
+            cadence = (turbine.decisions or site.decisions).build()
+            rulebook = Rulebook(clock, rules, hysteresis, guard, cadence)
+            yield Turbine(turbine.id, turbine, rulebook, budget, detector)
 
 
 def load_site(path: str | PathLike[str]) -> Site:

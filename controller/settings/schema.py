@@ -1,38 +1,39 @@
 """The site file's keys. Checks that need other files or several sections are in `site`."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_validator
 
-from controller.core.calendar.season import Season
-from controller.core.calendar.window import Window
+from controller.core.dynamics import Dynamics
 from controller.core.risk import MODEL_MONTHS
-from controller.core.rulebook import Hysteresis
-from controller.core.table import MAX_CUT_IN_MPS
+from controller.core.rulebook import Cadence, Hysteresis
+from controller.core.slots import SLOT_S
 from controller.settings.daemon import DaemonSettings
+from controller.settings.rules import RuleSettings, SeasonSettings
 from controller.settings.values import (
     ANY_CASE,
-    AnchorText,
     FileName,
     Integer,
-    MonthDay,
     Name,
     Number,
     Section,
     ZoneName,
-    parse_anchor,
-    parse_month_day,
 )
 from controller.settings.wiring.turbine_wiring import Wiring
 
 FORMAT_VERSION = 1
 
 SiteFactor = Annotated[Number, Field(ge=-10, le=15)]
+StandardError = Annotated[Number, Field(ge=0, le=5)]
 
 
 class PlaceSettings(Section):
     name: Name = "Site"
     """Shown in reports and on the status page."""
+    operator: Name | None = None
+    """The operator's name, for audit reports."""
+    permit_reference: Name | None = None
+    """The permit's file number, for audit reports."""
     latitude: Annotated[Number, Field(ge=-90, le=90)]
     """Degrees; north is positive."""
     longitude: Annotated[Number, Field(ge=-180, le=180)]
@@ -43,38 +44,13 @@ class PlaceSettings(Section):
     """Whether a night keeps its evening's month, or the month changes at midnight."""
 
 
-class SeasonSettings(Section):
-    start: MonthDay
-    """The first date, as month-day."""
-    end: MonthDay
-    """The last date, as month-day. Its night lasts into the next morning."""
-
-    def build(self) -> Season:
-        return Season(parse_month_day(self.start), parse_month_day(self.end))
-
-
-class WindowSettings(Section):
-    start: AnchorText
-    """A local time such as 22:00, or an offset from the sun such as sunset-1h."""
-    end: AnchorText
-    """A local time such as 06:00, or an offset from the sun such as sunrise+30min."""
-
-    def build(self) -> Window:
-        return Window(parse_anchor(self.start), parse_anchor(self.end))
-
-    @model_validator(mode="after")
-    def _has_length(self) -> Self:
-        window = self.build()
-        if window.start == window.end:
-            raise ValueError("starts when it ends; for the whole day write 00:00 to 24:00")
-        return self
-
-
 class ModelSettings(Section):
     detector: Annotated[Literal["batcorder", "anabat_sd1"], ANY_CASE]
     """The detector that the site factor was measured with."""
     site_factor: SiteFactor | None = None
     """The site's level of bat activity. `plan --detections` derives it from recordings."""
+    site_factor_standard_error: StandardError | None = None
+    """Its standard error, as `plan --detections` writes it. It widens the verdict's interval."""
     budget: Annotated[Number, Field(gt=0, le=1000)]
     """Fatalities per turbine and year. Kept means strictly below."""
     season: SeasonSettings = Field(
@@ -92,34 +68,6 @@ class ModelSettings(Section):
         return settings
 
 
-class RuleSettings(Section):
-    name: Name
-    """Named in every decision that the rule makes."""
-    season: SeasonSettings
-    """The dates on which the rule protects. It may span New Year."""
-    table: FileName | None = None
-    """A cut-in table, relative to the site file. Give this, or window and cut_in_mps."""
-    window: WindowSettings | None = None
-    """The protected part of each day."""
-    cut_in_mps: Annotated[Number, Field(gt=0, le=MAX_CUT_IN_MPS)] | None = None
-    """A window's cut-in: the turbine stands in less wind than this."""
-    min_temperature_c: Annotated[Number, Field(ge=-30, le=30)] | None = None
-    """Colder than this, the rule does not apply."""
-    max_rain_mm_h: Annotated[Number, Field(ge=0, le=100)] | None = None
-    """Wetter than this, the rule does not apply."""
-    guard: FileName | None = None
-    """A budget guard for this rule's table, as written by `plan --guard`."""
-
-    @model_validator(mode="after")
-    def _is_one_kind(self) -> Self:
-        windowed = (self.window is not None, self.cut_in_mps is not None)
-        if any(windowed) if self.table else not all(windowed):
-            raise ValueError("give either table, or both window and cut_in_mps")
-        if self.guard and not self.table:
-            raise ValueError("a guard raises a table; remove guard from this window rule")
-        return self
-
-
 class HysteresisSettings(Section):
     release_margin_mps: Annotated[Number, Field(ge=0, le=5)] = 0.0
     """A stopped turbine is released only this far above the cut-in."""
@@ -128,6 +76,33 @@ class HysteresisSettings(Section):
 
     def build(self) -> Hysteresis:
         return Hysteresis(self.release_margin_mps, self.min_stop_min * 60)
+
+
+class DecisionSettings(Section):
+    every_s: Annotated[Integer, Field(ge=10, le=SLOT_S)] = SLOT_S
+    """Seconds between decisions. Less than 600 needs sampled wind."""
+    wind_mean_s: Annotated[Integer, Field(ge=10, le=3600)] = SLOT_S
+    """Each decision is made on the mean wind of this many seconds before it."""
+
+    def build(self) -> Cadence:
+        return Cadence(self.every_s, self.wind_mean_s)
+
+    @field_validator("every_s")
+    @classmethod
+    def _divides_a_slot(cls, every_s: int) -> int:
+        if SLOT_S % every_s:
+            raise ValueError(f"must divide {SLOT_S}, as 30, 60, 120 or 300 do, not {every_s}")
+        return every_s
+
+
+class DynamicsSettings(Section):
+    stop_s: Annotated[Number, Field(ge=0, le=SLOT_S)] = 0.0
+    """Seconds from a stop command until the rotor is harmless. They count at full risk."""
+    start_s: Annotated[Number, Field(ge=0, le=1800)] = 0.0
+    """Seconds from a release until the turbine gives power."""
+
+    def build(self) -> Dynamics:
+        return Dynamics(self.stop_s, self.start_s)
 
 
 class TurbineSettings(Wiring):
@@ -139,8 +114,14 @@ class TurbineSettings(Wiring):
     """Replaces the site's rules for this turbine."""
     hysteresis: HysteresisSettings | None = None
     """Replaces the site's hysteresis for this turbine."""
+    decisions: DecisionSettings | None = None
+    """Replaces the site's decisions for this turbine."""
+    dynamics: DynamicsSettings | None = None
+    """How long the rotor takes to stop and to start. Without it, both count as instant."""
     site_factor: SiteFactor | None = None
     """Replaces the model's site factor for this turbine."""
+    site_factor_standard_error: StandardError | None = None
+    """The standard error of this turbine's own site factor."""
     activity_model: FileName | None = None
     """Replaces the model's activity model for this turbine."""
     power_curve: FileName | None = None
@@ -164,6 +145,8 @@ class SiteSettings(Section):
     """A turbine stops when any rule says so."""
     hysteresis: HysteresisSettings = Field(default_factory=HysteresisSettings)
     """Fewer, longer stops."""
+    decisions: DecisionSettings = Field(default_factory=DecisionSettings)
+    """How often to decide, and on how long a mean. Default: once a slot, on the slot before."""
     turbines: Annotated[tuple[TurbineSettings, ...], Field(min_length=1)]
     """The turbines and how to reach them."""
     daemon: DaemonSettings = Field(default_factory=DaemonSettings)

@@ -5,6 +5,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from controller.core.calendar.night import NightClock
+from controller.core.dynamics import Dynamics
 from controller.core.risk import Budget, Detector, RiskModel, rotor_correction
 from controller.core.rulebook import Rulebook
 from controller.errors import InputError
@@ -23,6 +24,11 @@ class Turbine:
     rulebook: Rulebook
     budget: Budget | None
     detector: Detector | None
+
+    @property
+    def dynamics(self) -> Dynamics:
+        """Instant, unless the site file gives the rotor's times."""
+        return self.settings.dynamics.build() if self.settings.dynamics else Dynamics()
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,11 @@ key says and not what YAML would guess.
 
 import re
 import unicodedata
+from dataclasses import dataclass
 from datetime import date
 from difflib import get_close_matches
 from functools import cache
+from types import GenericAlias
 from typing import Annotated, Any
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -17,10 +19,13 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    PlainValidator,
     StringConstraints,
+    TypeAdapter,
     WithJsonSchema,
 )
 
+from controller.core.calendar.months import MONTH_SPELLINGS
 from controller.core.calendar.window import Anchor
 
 _MAX_SUN_OFFSET_MIN = 12 * 60
@@ -111,22 +116,70 @@ def parse_month_day(text: str) -> tuple[int, int]:
     return month, day
 
 
+def parse_date(text: str) -> date:
+    """`2026-04-01`, or the German `1.4.2026`."""
+    german = re.fullmatch(r"(\d\d?)\.(\d\d?)\.(\d{4})", text)
+    iso = re.fullmatch(r"(\d{4})-(\d\d?)-(\d\d?)", text)
+    parts = german.groups()[::-1] if german else iso.groups() if iso else ("0",) * 3
+    try:
+        return date(*map(int, parts))
+    except ValueError:
+        raise ValueError(f"{text!r} is no date; write year-month-day, as 2026-04-01") from None
+
+
+def _month(key: object) -> int:
+    text = str(key).strip().lower().rstrip(".")
+    month = int(text) if text.isdecimal() else MONTH_SPELLINGS.get(text, 0)
+    if not 1 <= month <= 12:
+        raise ValueError(f"{text!r} is no month; write 1 to 12, or its name")
+    return month
+
+
+@dataclass(frozen=True)
+class ByMonth:
+    """In `Annotated`: the key takes one value of a kind, or a mapping with one for each month."""
+
+    kind: Any
+
+    @property
+    def _mapping(self) -> Any:
+        return GenericAlias(dict, (Any, self.kind))
+
+    def _parse(self, value: Any) -> Any:
+        config = ConfigDict(allow_inf_nan=False)
+        if not isinstance(value, dict):
+            return TypeAdapter(self.kind, config=config).validate_python(value)
+        if any(each is None and str(key).isdecimal() for key, each in value.items()):
+            raise ValueError("a month has no value; inside {...} use a decimal point, not a comma")
+        values = TypeAdapter(self._mapping, config=config).validate_python(value)
+        months = {_month(key): each for key, each in values.items()}
+        if len(months) < len(values):
+            raise ValueError("names a month twice; keep one")
+        return months
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        accepted = self.kind | self._mapping
+        validator = PlainValidator(self._parse, json_schema_input_type=accepted)
+        return validator.__get_pydantic_core_schema__(source, handler)
+
+
 def parse_anchor(text: str) -> Anchor:
-    """`22:30`, `sunset`, `sunset-1h`, `sunrise+30min` or `sunrise+1h30min`."""
+    """`22:30`, `sunset`, `dusk`, `sunset-1h`, `sunrise+30min` or `sunrise+1h30`."""
     plain = re.sub(r"\s", "", text.lower().translate(_MINUS_SIGNS))
     if clock := re.fullmatch(r"(\d\d?):([0-5]\d)(?::00)?", plain):
         minutes = int(clock[1]) * 60 + int(clock[2])
         if minutes <= 24 * 60:
             return Anchor("midnight", minutes)
-    offset = r"(?:([+-])(?=\d)(?:(\d\d?(?:[.,]\d+)?)h)?(?:(\d{1,3})m(?:in)?)?)?"
-    if sun := re.fullmatch(f"(sunset|sunrise){offset}", plain):
-        minutes = round(float((sun[3] or "0").replace(",", ".")) * 60) + int(sun[4] or 0)
+    offset = r"(?:([+-])(?=\d)(?:(\d\d?(?:[.,]\d+)?)h)?(?:(\d{1,3})m(?:in)?|(?<=h)([0-5]\d))?)?"
+    if sun := re.fullmatch(f"(dusk|sunset|sunrise){offset}", plain):
+        minutes = round(float((sun[3] or "0").replace(",", ".")) * 60) + int(sun[4] or sun[5] or 0)
         if minutes <= _MAX_SUN_OFFSET_MIN:
             minutes = -minutes if sun[2] == "-" else minutes
-            return Anchor("sunset" if sun[1] == "sunset" else "sunrise", minutes)
+            event: Any = sun[1]
+            return Anchor(event, minutes)
     raise ValueError(
-        f"{text!r} is no time; write a local time such as 22:30, or sunset or sunrise "
-        "with an offset of at most 12 h, such as sunset-1h or sunrise+30min"
+        f"{text!r} is no time; write a local time such as 22:30, or dusk, sunset or sunrise "
+        "with an offset of at most 12 h, such as sunset-1h30 or sunrise+30min"
     )
 
 
@@ -140,4 +193,5 @@ def _checked_by(parse: Any) -> AfterValidator:
 
 ZoneName = Annotated[str, _checked_by(parse_zone)]
 MonthDay = Annotated[str, _checked_by(parse_month_day)]
+DateText = Annotated[str, _checked_by(parse_date)]
 AnchorText = Annotated[str, _checked_by(parse_anchor)]

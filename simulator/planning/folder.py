@@ -3,7 +3,6 @@
 import io
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ from controller.command_line import json_text
 from controller.files import refuse_existing, refuse_overwriting, replacing, sha256_of
 from controller.settings.files.plan_files import activity_model_text, guard_text
 from controller.settings.files.table_file import table_text
+from controller.settings.rules import TERM_KEYS
 from simulator.planning.planner import TurbinePlan
 from simulator.planning.site import SitePlan
 
@@ -63,7 +63,7 @@ class _Folder:
         rule["table"] = self._add(plan.id, ".csv", table_text(plan.table))
         if plan.guard is not None:
             rule["guard"] = self._add(plan.id, ".guard.json", guard_text(plan.guard))
-        return rule | {k: v for k, v in asdict(plan.trial.conditions).items() if v is not None}
+        return rule
 
     def site_data(self) -> dict[str, Any]:
         data = self.plan.site.settings.model_dump(mode="json", by_alias=True, exclude_unset=True)
@@ -71,17 +71,23 @@ class _Folder:
         planned = [
             (entry, plans[entry["id"]]) for entry in data["turbines"] if entry["id"] in plans
         ]
+        terms = {}
         for entry, plan in planned:
             rules = data.get("rules", []) if entry.get("rules") is None else entry["rules"]
+            old: dict[str, Any] = next(
+                (rule for rule in rules if rule["name"] == plan.trial.name), {}
+            )
+            terms[plan.id] = {key: old[key] for key in TERM_KEYS if old.get(key) is not None}
             entry["rules"] = [dict(rule) for rule in rules if rule["name"] != plan.trial.name]
         if all(entry.get("rules") is not None for entry in data["turbines"]):
             data.pop("rules", None)
         self._keep_files(data)
-        dates = asdict(self.plan.turbines[0].trial.budget.season)
+        planned_season = self.plan.turbines[0].trial.budget.season
+        dates = {"start": planned_season.start, "end": planned_season.end}
         season = {edge: f"{month:02}-{day:02}" for edge, (month, day) in dates.items()}
         data["model"]["season"] = season
         for entry, plan in planned:
-            entry["rules"].append(self._new_rule(plan, season))
+            entry["rules"].append(self._new_rule(plan, season) | terms[plan.id])
             if survey := self.plan.surveys.get(plan.id):
                 entry["site_factor"] = survey.site_factor
                 if survey.activity_model is not None:

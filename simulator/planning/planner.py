@@ -87,7 +87,7 @@ def _beyond_reach(trial: Trial, seasons: Seasons) -> InputError:
     strictest = flat_table(trial.budget.season, HIGHEST_CUT_IN_MPS)
     left = trial.fatalities(strictest, [*seasons.measured, *seasons.reference]).max()
     remedy = "check model.budget and site_factor"
-    if trial.conditions.min_temperature_c is not None or trial.conditions.max_rain_mm_h is not None:
+    if trial.terms.conditions:
         remedy = f"slots exempt for cold or rain count in full, so tighten rule {trial.name}"
     return InputError(
         f"the budget of {trial.budget.limit:g} cannot be met: even a cut-in of "

@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from controller.core.calendar.months import MONTH_NAMES
 from controller.core.calendar.night import INTERVALS, NightClock, slots_in_night
-from controller.core.calendar.season import MONTH_NAMES, Season, month_of
+from controller.core.calendar.season import Season, month_of
 from controller.core.risk import RiskModel
 from controller.core.slots import Floats
 from controller.core.table import CutInTable

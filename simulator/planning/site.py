@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 
 from controller.core.risk import Budget
-from controller.core.rules import Conditions
+from controller.core.rules import Terms
 from controller.errors import InputError
 from controller.settings import Site, Turbine
 from simulator.climate.long_term.synthetic import Synthetic
@@ -79,7 +79,7 @@ def _trial(turbine: Turbine, budget: Budget, replaced: str | None) -> Trial:
     names = (f"{_RULE_NAME}-{n}" if n > 1 else _RULE_NAME for n in count(1))
     name = old.name if old else next(name for name in names if name not in rules)
     others = replace(turbine.rulebook, rules=tuple(rules.values()), guard=None)
-    return Trial(others, name, old.conditions if old else Conditions(), budget)
+    return Trial(others, name, old.terms if old else Terms(), budget)
 
 
 def _samples(

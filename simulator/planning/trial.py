@@ -9,7 +9,7 @@ import numpy as np
 from controller.core.guard import Guard
 from controller.core.risk import Budget, Exposure
 from controller.core.rulebook import Rulebook
-from controller.core.rules import Conditions, TableRule
+from controller.core.rules import TableRule, Terms
 from controller.core.slots import Floats
 from controller.core.table import CutInTable
 from simulator.replay.decisions import REAL, decide_year
@@ -42,11 +42,11 @@ class Trial:
 
     others: Rulebook
     name: str
-    conditions: Conditions
+    terms: Terms
     budget: Budget
 
     def rulebook(self, table: CutInTable, guard: Guard | None = None) -> Rulebook:
-        rule = TableRule(self.name, self.budget.season, table, self.conditions)
+        rule = TableRule(self.name, self.budget.season, table, self.terms)
         return replace(self.others, rules=(*self.others.rules, rule), guard=guard)
 
     def taken_risk(self, rulebook: Rulebook, sample: Sample) -> Floats:

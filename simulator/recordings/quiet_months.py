@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from controller.core.calendar.season import MONTH_NAMES, Season, month_of
+from controller.core.calendar.months import MONTH_NAMES
+from controller.core.calendar.season import Season, month_of
 from simulator.recordings.nights import RecordedYear
 from simulator.replay.year import day_sums
 

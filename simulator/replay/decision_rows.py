@@ -13,8 +13,7 @@ from simulator.replay.verdict import YearReplay
 def _deciding_rules(replay: YearReplay, rulebook: Rulebook) -> list[str]:
     """The first rule that gives each slot's cut-in. If none does, the guard has raised it."""
     year, cut_in_mps = replay.year, replay.real.cut_in_mps
-    weather = (year.signal(name, REAL) for name in ("temperature_c", "rain_mm_h"))
-    applying_mps = year.schedule(rulebook).applying_mps(*weather)
+    applying_mps = year.schedule(rulebook).applying_mps(year.observed(REAL))
     names = np.full(len(cut_in_mps), "", dtype=object)
     if rulebook.guard is not None:
         names[~np.isnan(cut_in_mps)] = rulebook.guard.rule

@@ -1,11 +1,11 @@
 """A year's decisions, made by the daemon's own rulebook and guard."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
-from controller.core.rulebook import Limits, Rulebook, is_stop, step_days
+from controller.core.rulebook import Rulebook, is_stop, step_days
 from controller.core.slots import SLOTS_PER_DAY, Bools, Floats, Ints
 from simulator.replay.year import Year, day_sums
 
@@ -27,7 +27,7 @@ class Decisions:
 def _at_one_level(year: Year, rulebook: Rulebook, lag_slots: int) -> Decisions:
     limits = year.limits(rulebook, lag_slots)
     # The controller runs while the series does; no stop from before it may linger.
-    limits = Limits(limits.protected & year.recorded, limits.cut_in_mps)
+    limits = replace(limits, protected=limits.protected & year.recorded)
     wind_mps = year.signal("wind_speed_mps", lag_slots).reshape(-1, SLOTS_PER_DAY)
     causes = step_days(limits.by_day(), wind_mps, rulebook.hysteresis)
     return Decisions(causes.ravel(), limits.cut_in_mps)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from controller.core.risk import Budget
 from controller.core.rulebook import Rulebook
 from controller.core.slots import Ints
+from controller.core.weather import SIGNAL_KEYS
 from controller.settings import Site, Turbine
 from simulator.replay.decisions import IDEAL, REAL, Decisions, decide_year, guard_levels
 from simulator.replay.energy import EnergyChoice, available_power, configured_curve, learn_curve
@@ -61,11 +62,9 @@ def redecided(replay: YearReplay, rulebook: Rulebook) -> YearReplay:
 
 def missing_signal_warnings(rulebook: Rulebook, series: Series) -> Iterator[str]:
     for rule in rulebook.rules:
-        for signal, limit, values in (
-            ("temperature", rule.conditions.min_temperature_c, series.temperature_c),
-            ("rain", rule.conditions.max_rain_mm_h, series.rain_mm_h),
-        ):
-            if limit is not None and values is None:
+        for condition in rule.terms.conditions:
+            if condition.signal not in series.recorded:
+                signal = SIGNAL_KEYS[condition.signal]
                 yield f"the data has no {signal}, so rule {rule.name} applies whatever the {signal}"
 
 

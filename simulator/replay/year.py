@@ -13,6 +13,7 @@ from controller.core.calendar.season import WHOLE_YEAR, Season, date_of, month_o
 from controller.core.risk import Exposure
 from controller.core.rulebook import Limits, Rulebook, Schedule
 from controller.core.slots import SLOT_S, SLOTS_PER_DAY, Bools, Floats, Ints
+from controller.core.weather import Observed
 from simulator.series import Series
 
 
@@ -84,9 +85,13 @@ class Year:
     def schedule(self, rulebook: Rulebook) -> Schedule:
         return _schedule(rulebook, self.number)
 
+    def observed(self, lag_slots: int) -> Observed[Floats]:
+        names = ("wind_speed_mps", "temperature_c", "rain_mm_h")
+        wind_mps, temperature_c, rain_mm_h = (self.signal(name, lag_slots) for name in names)
+        return Observed(wind_mps, temperature_c, rain_mm_h)
+
     def limits(self, rulebook: Rulebook, lag_slots: int) -> Limits:
-        weather = (self.signal(name, lag_slots) for name in ("temperature_c", "rain_mm_h"))
-        return self.schedule(rulebook).limits(*weather)
+        return self.schedule(rulebook).limits(self.observed(lag_slots))
 
 
 def day_sums(values: Floats | Ints | Bools) -> NDArray[Any]:

@@ -7,16 +7,20 @@ from importlib.resources import files
 from typing import Any
 
 from controller.core.calendar.season import Season, date_of
-from controller.core.calendar.window import Anchor
+from controller.core.remarks import in_language
 
 UNKNOWN = "–"
+_REPORTS = ("common", "replay", "plan", "audit")  # each has a file; they share sections
 
 
 class Language:
     def __init__(self, code: str) -> None:
         self.code = code
-        source = files("simulator.reports") / "words" / f"{code}.toml"
-        self.words: dict[str, Any] = tomllib.loads(source.read_text(encoding="utf-8"))
+        self.words: dict[str, Any] = {}
+        for report in _REPORTS:
+            source = files("simulator.reports") / "words" / f"{report}.{code}.toml"
+            for section, phrases in tomllib.loads(source.read_text(encoding="utf-8")).items():
+                self.words.setdefault(section, {}).update(phrases)
         self._marks = str.maketrans(".,-", self.words["format"]["marks"])
 
     def __call__(self, key: str, **values: object) -> str:
@@ -54,13 +58,8 @@ class Language:
         first, last = self.month_day(*season.start), self.month_day(*season.end)
         return self("format.span", first=first, last=last)
 
-    def anchor(self, anchor: Anchor) -> str:
-        if anchor.event == "midnight":
-            return str(anchor)
-        event, minutes = self(f"chart.{anchor.event}"), anchor.offset_min
-        if minutes == 0:
-            return event
-        return self("rules.after" if minutes > 0 else "rules.before", min=abs(minutes), event=event)
+    def remark(self, text: str) -> str:
+        return in_language(text, self.code)
 
     def energy_source(self, source: str) -> str:
         """The replay words its source in English, from a few fixed parts and file names."""

@@ -41,12 +41,15 @@ class Position:
         return slots_in_night(self.sunrise_s - self.sunset_s)
 
     def month(self, season: Season) -> Ints:
-        """The month that counts for each slot: always one of the season's, if either date is."""
+        return month_of(self.date(season))
+
+    def date(self, season: Season) -> Ints:
+        """The date that counts for each slot: always one of the season's, if either date is."""
         if self.clock.calendar_months:
             own = season.contains(self.local_date)
         else:
             own = ~season.contains(self.evening)
-        return month_of(np.where(own, self.local_date, self.evening))
+        return np.where(own, self.local_date, self.evening)
 
 
 def slots_in_night(length_s: Ints) -> Ints:

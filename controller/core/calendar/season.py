@@ -5,13 +5,11 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from controller.core.calendar.months import MONTH_NAMES
 from controller.core.slots import Bools, Ints
 
-MONTH_NAMES = (
-    *("", "January", "February", "March", "April", "May", "June"),
-    *("July", "August", "September", "October", "November", "December"),
-)
 _EPOCH = date(1970, 1, 1)
+ALWAYS = (-(2**31), 2**31)  # the validity of a season that has no first and no last year
 
 
 def day_number(day: date) -> int:
@@ -35,18 +33,35 @@ def month_of(days: Ints) -> Ints:
     return _month_and_day(days) // 100
 
 
+def third_of(days: Ints) -> Ints:
+    """0 for a month's days 1-10, 1 for 11-20, and 2 for the rest."""
+    return np.minimum((_month_and_day(days) % 100 - 1) // 10, 2)
+
+
 @dataclass(frozen=True)
 class Season:
-    """From `start` to `end`, each (month, day) and both included. It may span New Year."""
+    """From `start` to `end`, each (month, day) and both included. It may span New Year.
+
+    It returns every year from the first to the last date in `valid`.
+    """
 
     start: tuple[int, int]
     end: tuple[int, int]
+    begins_in_evening: bool = False
+    valid: tuple[int, int] = ALWAYS
 
     def contains(self, days: Ints) -> Bools:
         codes = _month_and_day(days)
         begun = codes >= 100 * self.start[0] + self.start[1]
         not_over = codes <= 100 * self.end[0] + self.end[1]
-        return begun & not_over if self.start <= self.end else begun | not_over
+        inside = begun & not_over if self.start <= self.end else begun | not_over
+        if self.valid == ALWAYS:
+            return inside
+        return inside & (days >= self.valid[0]) & (days <= self.valid[1])
+
+    def has_morning(self, days: Ints) -> Bools:
+        """The dates whose early hours belong to the season, whatever the evening before."""
+        return self.contains(days) & (not self.begins_in_evening)
 
     def days_in(self, year: int) -> Ints:
         """The season's dates within one calendar year."""
@@ -55,7 +70,8 @@ class Season:
 
     @property
     def months(self) -> list[int]:
-        return sorted(set(month_of(self.days_in(2024)).tolist()))  # a leap year
+        days = Season(self.start, self.end).days_in(2024)  # a leap year
+        return sorted(set(month_of(days).tolist()))
 
     def __str__(self) -> str:
         return " to ".join(f"{day} {MONTH_NAMES[month]}" for month, day in (self.start, self.end))

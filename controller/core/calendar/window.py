@@ -1,11 +1,11 @@
 """A daily window between two anchors, each a wall-clock time or an offset from the sun."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from controller.core.calendar.night import NightClock, Position
+from controller.core.calendar.night import DUSK_PERCENT, NightClock, Position
 from controller.core.calendar.season import Season
 from controller.core.slots import SLOT_S, Bools, Ints
 
@@ -14,7 +14,9 @@ _NOON_MIN = 12 * 60
 
 @dataclass(frozen=True)
 class Anchor:
-    event: Literal["sunset", "sunrise", "midnight"]
+    """`dusk` is the start of night interval 0: 15 % of the night's length before sunset."""
+
+    event: Literal["dusk", "sunset", "sunrise", "midnight"]
     offset_min: int = 0
 
     def is_before(self, noon_min: int) -> bool:
@@ -24,6 +26,14 @@ class Anchor:
         if self.event == "midnight":
             return f"{self.offset_min // 60:02}:{self.offset_min % 60:02}"
         return f"{self.event}{self.offset_min:+}min" if self.offset_min else self.event
+
+
+class Overlap(NamedTuple):
+    """Each slot's part in a window, with end <= start if it has none, and that window's date."""
+
+    start_s: Ints
+    end_s: Ints
+    evening: Ints
 
 
 @dataclass(frozen=True)
@@ -53,18 +63,28 @@ class Window:
         end_s, has_end = _times_s(self.end, clock, days + end_next_day, latest=True)
         return start_s, np.where((has_start & has_end) | by_day, end_s, start_s)
 
-    def covers(self, position: Position, season: Season) -> Bools:
-        """The slots that overlap a window of the season, or any window on a date of the season."""
+    def overlap(self, position: Position, season: Season) -> Overlap:
+        """With the windows of the season, and with any window on a date of the season."""
+        slots_s, ends_s = position.slots_s, position.slots_s + SLOT_S
         days = np.arange(position.local_date.min() - 2, position.local_date.max() + 3)
         start_s, end_s = self.edges_s(position.clock, days)
+        evenings = days - self._is_early_morning
         exists = end_s > start_s
-        of_season = exists & season.contains(days)
-        on_date = season.contains(position.local_date)
-        covered = _overlap(position.slots_s, start_s[of_season], end_s[of_season])
-        covered |= on_date & _overlap(position.slots_s, start_s[exists], end_s[exists])
-        if self.follows_sun:
-            covered |= position.sunless & (on_date | season.contains(position.evening))
-        return covered
+        of_season = exists & season.contains(evenings if season.begins_in_evening else days)
+        on_date = season.has_morning(position.local_date)
+        dark = position.sunless & self.follows_sun & (on_date | season.contains(position.evening))
+        part = Overlap(slots_s, np.where(dark, ends_s, slots_s), position.evening)
+        # Where both kinds of window hold a slot, the later pass gives the season's own.
+        for chosen, may_hold in ((exists, on_date & ~dark), (of_season, ~dark)):
+            if chosen.any():
+                own = Overlap(start_s[chosen], end_s[chosen], evenings[chosen])
+                part = _joined(part, own, slots_s, may_hold)
+        return part
+
+    @property
+    def _is_early_morning(self) -> bool:
+        """Clock times from midnight to noon, which lie in the night of the day before."""
+        return not self.follows_sun and self.start.offset_min < self.end.offset_min <= _NOON_MIN
 
     def __str__(self) -> str:
         return f"{self.start} to {self.end}"
@@ -76,11 +96,20 @@ def _times_s(anchor: Anchor, clock: NightClock, days: Ints, *, latest: bool) -> 
         return clock.local_times_s(days, anchor.offset_min, latest=latest), np.full(len(days), True)
     evenings = days - (anchor.event == "sunrise")
     nights = clock.nights(int(evenings[0]), int(evenings[-1]))
-    event_s = nights.sunset_s if anchor.event == "sunset" else nights.sunrise_s
+    event_s = nights.sunrise_s if anchor.event == "sunrise" else nights.sunset_s
+    if anchor.event == "dusk":
+        event_s = event_s - (nights.sunrise_s - nights.sunset_s) * DUSK_PERCENT // 100
     return event_s + 60 * anchor.offset_min, nights.sunrise_s > nights.sunset_s
 
 
-def _overlap(slots_s: Ints, start_s: Ints, end_s: Ints) -> Bools:
-    begun = np.searchsorted(start_s, slots_s + SLOT_S, side="left")
-    over = np.searchsorted(end_s, slots_s, side="right")
-    return begun > over
+def _joined(part: Overlap, windows: Overlap, slots_s: Ints, may_hold: Bools) -> Overlap:
+    """`part`, replaced in each slot that one of these successive windows overlaps."""
+    begun = np.searchsorted(windows.start_s, slots_s + SLOT_S, side="left")
+    over = np.searchsorted(windows.end_s, slots_s, side="right")
+    holds = may_hold & (begun > over)
+    first, last = np.where(holds, over, 0), np.where(holds, begun - 1, 0)
+    return Overlap(
+        np.where(holds, np.maximum(windows.start_s[first], slots_s), part.start_s),
+        np.where(holds, np.minimum(windows.end_s[last], slots_s + SLOT_S), part.end_s),
+        np.where(holds, windows.evening[last], part.evening),
+    )

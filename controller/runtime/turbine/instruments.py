@@ -5,8 +5,8 @@ from collections import deque
 from dataclasses import dataclass, field
 from functools import partial
 
-from controller.core.decision import Weather
 from controller.core.slots import SLOT_S
+from controller.core.weather import Weather
 from controller.field import Link, Reading, weather_sensors
 from controller.runtime.process.clock import elapsed_s
 from controller.settings.daemon import DaemonSettings
@@ -70,9 +70,10 @@ class Instruments:
         for name, reading in evidence.items():
             if name in self._means or not self._is_warming_up:  # too few samples yet is no fault
                 self.faults[name] = _own_fault(reading, link)
-        weather = Weather(
-            *(evidence.get(n, Reading()).value for n in ("wind_speed", "temperature", "rain"))
+        wind_mps, temperature_c, rain_mm_h = (
+            evidence.get(name, Reading()).value for name in ("wind_speed", "temperature", "rain")
         )
+        weather = Weather(wind_mps, temperature_c, rain_mm_h)
         wind_fault = evidence["wind_speed"].fault
         if late_s > _SLOT_END_S:
             return Snapshot(weather, wind_fault)

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from controller.core.calendar.season import MONTH_NAMES
+from controller.core.calendar.months import MONTH_NAMES
 
 _GERMAN_MONTHS = (
     *("", "januar", "februar", "marz", "april", "mai", "juni"),

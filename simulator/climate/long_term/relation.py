@@ -162,4 +162,6 @@ def synthesise(relation: Relation, years: list[int], seed: int) -> Series:
             if name not in signals:
                 signals[name] = np.full(count, np.nan)
             signals[name][start : start + len(values)] = values
-    return Series(relation.turbine, relation.clock.day_start_s(first), step_s=SLOT_S, **signals)
+    return Series(
+        relation.turbine, relation.clock.day_start_s(first), step_s=SLOT_S, fine=None, **signals
+    )

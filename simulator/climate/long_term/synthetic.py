@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from controller.core.calendar.months import MONTH_NAMES
 from controller.core.calendar.night import NightClock
-from controller.core.calendar.season import MONTH_NAMES, Season, month_of
+from controller.core.calendar.season import Season, month_of
 from controller.core.slots import SLOT_S
 from controller.errors import InputError
 from simulator.climate.long_term.power import fit_night_power

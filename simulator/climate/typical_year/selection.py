@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from controller.core.calendar.season import MONTH_NAMES
+from controller.core.calendar.months import MONTH_NAMES
 from controller.core.slots import SLOT_S, SLOTS_PER_DAY, Floats
 from controller.errors import InputError
 from simulator.climate.typical_year.distances import (
@@ -183,4 +183,6 @@ def assemble(series: Series, months: list[ChosenMonth], year: int) -> Series:
         return np.concatenate(parts)
 
     signals = {name: joined(name) for name in series.recorded}
-    return Series(series.turbine, _month_span(year, 1)[0], step_s=series.step_s, **signals)
+    return Series(
+        series.turbine, _month_span(year, 1)[0], step_s=series.step_s, fine=None, **signals
+    )

@@ -35,7 +35,7 @@ def merge(
         for signal, frozen in frozen_slots(signals, step_s).items():
             signals[signal] = np.where(frozen, np.nan, signals[signal])
             count_losses(losses, signal, FROZEN, frozen)
-    return Series(name, start_s, **signals, step_s=max(step_s, SLOT_S))
+    return Series(name, start_s, **signals, step_s=max(step_s, SLOT_S), fine=None)
 
 
 def _merged(

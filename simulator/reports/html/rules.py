@@ -1,9 +1,9 @@
 """The rules in a report's words, once for all turbines that share them."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from controller.core.rule_words import rule_sentences, rulebook_sentences, table_rows
 from controller.core.rulebook import Rulebook
 from controller.core.rules import Rule, TableRule
 from controller.settings import Turbine
@@ -33,35 +33,9 @@ class RuleGroup:
 
 
 def _rule_text(rule: Rule, rulebook: Rulebook, say: Language) -> RuleText:
-    season, table = say.season(rule.season), []
-    if isinstance(rule, TableRule):
-        sentences = [say("rules.table", season=season)]
-        for month in sorted(rule.season.months, key=lambda m: (m - rule.season.start[0]) % 12):
-            row_mps = rule.table.cut_in_mps[month].tolist()
-            table.append(
-                (say.month(month), [None if math.isnan(c) else c or None for c in row_mps])
-            )
-    else:
-        start, end = say.anchor(rule.window.start), say.anchor(rule.window.end)
-        wind = say.number(rule.cut_in_mps)
-        sentences = [say("rules.window", season=season, start=start, end=end, wind=wind)]
-    for key, limit in (
-        ("rules.cold", rule.conditions.min_temperature_c),
-        ("rules.wet", rule.conditions.max_rain_mm_h),
-    ):
-        if limit is not None:
-            sentences.append(say(key, limit=say.number(limit)))
-    if rulebook.guard is not None and rulebook.guard.rule == rule.name:
-        sentences.append(say("rules.guard"))
-    return RuleText(rule.name, sentences, table)
-
-
-def _hysteresis(rulebook: Rulebook, say: Language) -> list[str]:
-    values = {
-        "rules.margin": rulebook.hysteresis.release_margin_mps,
-        "rules.min_stop": rulebook.hysteresis.min_stop_s / 60,
-    }
-    return [say(key, value=say.number(value)) for key, value in values.items() if value]
+    rows = table_rows(rule) if isinstance(rule, TableRule) else ()
+    table = [(say.remark(name), cells) for name, cells in rows]
+    return RuleText(rule.name, list(map(say.remark, rule_sentences(rule, rulebook))), table)
 
 
 def rule_groups(turbines: Sequence[Turbine], say: Language) -> list[RuleGroup]:
@@ -69,6 +43,6 @@ def rule_groups(turbines: Sequence[Turbine], say: Language) -> list[RuleGroup]:
     for turbine in turbines:
         rulebook = turbine.rulebook
         rules = [_rule_text(rule, rulebook, say) for rule in rulebook.rules]
-        group = RuleGroup([], rules, _hysteresis(rulebook, say))
+        group = RuleGroup([], rules, list(map(say.remark, rulebook_sentences(rulebook))))
         groups.setdefault(repr(group), group).ids.append(turbine.id)
     return list(groups.values())

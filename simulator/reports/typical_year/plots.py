@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from controller.core.calendar.season import MONTH_NAMES
+from controller.core.calendar.months import MONTH_NAMES
 from simulator.climate.typical_year.quantities import POWER, WIND
 from simulator.climate.typical_year.selection import ChosenMonth, year_deviation_percent
 from simulator.reports.figures import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION, new_figure

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from controller.command_line import text_table
-from controller.core.calendar.season import MONTH_NAMES
+from controller.core.calendar.months import MONTH_NAMES
 from simulator.climate.typical_year.quantities import DIRECTION, POWER, RISK
 from simulator.climate.typical_year.selection import ChosenMonth, Selection, year_deviation_percent
 

@@ -8,12 +8,14 @@ from hypothesis import strategies as st
 from controller.core.calendar.night import NightClock
 from controller.core.calendar.season import WHOLE_YEAR, Season
 from controller.core.calendar.window import Window
-from controller.core.decision import Weather, decide
+from controller.core.conditions import Threshold
+from controller.core.decision import decide
 from controller.core.outlook import tonight
 from controller.core.rulebook import Cause, Hysteresis, Rulebook, step_days
-from controller.core.rules import Conditions, TableRule, WindowRule
+from controller.core.rules import TableRule, Terms, WindowRule
 from controller.core.slots import iso_time
 from controller.core.table import CutInTable
+from controller.core.weather import Weather
 from controller.settings.values import parse_anchor
 from tests.support.sites import seconds
 
@@ -26,6 +28,7 @@ TABLE = CutInTable.from_cells({(m, i): m + i / 100 for m in range(1, 13) for i i
 PERMIT = TableRule("permit", SUMMER, TABLE)
 NIGHT = "2026-07-15T23:30+02:00"
 CALM = Weather(0.0)
+COLD, WET = Threshold("temperature_c", "below", 10), Threshold("rain_mm_h", "above", 0.2)
 
 
 def window(start, end, season=SUMMER):
@@ -102,13 +105,13 @@ def test_a_dead_sensor_stops_nothing_by_day_or_in_a_cell_of_zero():
     ],
 )
 def test_only_valid_cold_or_rain_exempts(weather, command, words):
-    decision = at(NIGHT, TableRule("permit", SUMMER, TABLE, Conditions(10, 0.2)), weather=weather)
+    decision = at(NIGHT, TableRule("permit", SUMMER, TABLE, Terms((COLD, WET))), weather=weather)
     assert decision.command == command
     assert words in decision.reason
 
 
 def test_the_highest_rule_that_applies_decides():
-    rules = (TableRule("permit", SUMMER, TABLE, Conditions(10)), window("sunset", "sunrise"))
+    rules = (TableRule("permit", SUMMER, TABLE, Terms((COLD,))), window("sunset", "sunrise"))
     assert at(NIGHT, *rules, weather=Weather(6.5, 15)).rule == "permit"
     cold = at(NIGHT, *rules, weather=Weather(6.5, 5))
     assert (cold.rule, cold.cut_in_mps, cold.command) == ("window", 6.0, "release")
@@ -203,6 +206,6 @@ def test_slot_by_slot_equals_all_days_at_once(seed, margin_mps, min_stop_s):
     )
     position = PARIS.locate_days(PARIS.day_of(seconds(NIGHT)), 2)
     winds_mps = np.random.default_rng(seed).choice([np.nan, 5, 6.2, 7.2, 9, 9, 9], 288)
-    limits = rulebook.schedule(position).limits(np.nan, np.nan).by_day()
+    limits = rulebook.schedule(position).limits(Weather()).by_day()
     at_once = step_days(limits, winds_mps.reshape(2, 144), rulebook.hysteresis)
     assert at_once.ravel().tolist() == causes_of(rulebook, int(position.slots_s[0]), winds_mps)

@@ -8,12 +8,13 @@ import pytest
 from controller.core.calendar.night import NightClock
 from controller.core.calendar.season import Season
 from controller.core.coefficients import BATCORDER
-from controller.core.decision import Weather, decide
+from controller.core.decision import decide
 from controller.core.guard import Guard, Ledger
 from controller.core.risk import Budget, RiskModel
 from controller.core.rulebook import Rulebook
 from controller.core.rules import TableRule
 from controller.core.table import CutInTable
+from controller.core.weather import Weather
 from tests.support.sites import seconds
 
 CLOCK = NightClock(48.4569, 5.5847, ZoneInfo("Europe/Paris"))

@@ -110,7 +110,7 @@ turbines:
         ({"rules": [PERMIT | {"table": "gone.csv"}]}, "gone.csv: cannot be read"),
         ({"rules": [PERMIT | {"guard": "cut-in.csv"}]}, "write it again with `plan`"),
         ({"rules": [PERMIT | {"guard": "g.json"}], "model": None}, "the guard needs model"),
-        ({"rules": [WINDOW | {"window": {"start": "dusk", "end": "25:00"}}]}, "'dusk' is no time"),
+        ({"rules": [WINDOW | {"window": {"start": "dawn", "end": "25:00"}}]}, "'dawn' is no time"),
         ({"rules": [WINDOW | {"window": {"start": "06:00", "end": "06:00"}}]}, "00:00 to 24:00"),
         ({"rules": [WINDOW | {"window": {"start": "sunset+2h", "end": "sunset"}}]}, "every day"),
     ],

@@ -5,7 +5,8 @@ import shutil
 import numpy as np
 import pytest
 
-from controller.core.decision import Weather, decide
+from controller.core.decision import decide
+from controller.core.weather import Weather
 from controller.settings import load_site
 from simulator.replay import replay_turbine
 from tests.support import haute_borne
@@ -122,7 +123,7 @@ def test_other_rules_stay_and_the_replaced_one_hands_on_its_conditions(plan, dat
     planned, without_data = load_site(tmp_path / "far" / "away" / "site.yaml").turbines
     migration, permit = planned.rulebook.rules
     assert migration == original.turbines[0].rulebook.rules[1]
-    assert (permit.season.start, permit.conditions.min_temperature_c) == ((3, 15), 5)
+    assert (permit.season.start, permit.terms.conditions[0].limit) == ((3, 15), 5)
     assert planned.settings.model_copy(update={"rules": None}) == original.turbines[0].settings
     assert (without_data.id, without_data.rulebook.rules[0].table.cut_in_mps[7, 2]) == ("007", 6.3)
     assert (

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from controller.core.decision import Weather, decide
+from controller.core.decision import decide
+from controller.core.weather import Weather
 from controller.settings import load_site
 from simulator.replay import replay_turbine
 from tests.support import haute_borne

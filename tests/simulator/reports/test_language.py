@@ -6,6 +6,7 @@ import pytest
 from matplotlib.colors import to_rgb
 
 from controller.core.calendar.window import Anchor
+from controller.core.rule_words import anchor_words
 from simulator.commands.options.report import LANGUAGES
 from simulator.reports.html.colours import CLASSES, OPERATIONS
 from simulator.reports.language import Language
@@ -37,7 +38,7 @@ def test_numbers_and_dates_follow_the_language():
     english, german = Language("en"), Language("de")
     assert (english.number(-1234.5, 2), german.number(-1234.5, 2)) == ("−1,234.50", "−1.234,50")
     assert (english.date(16161), german.date(16161)) == ("1 Apr 2014", "01.04.2014")
-    assert german.anchor(Anchor("sunset", -60)) == "60 min vor Sonnenuntergang"
+    assert german.remark(anchor_words(Anchor("sunset", -60))) == "60 min vor Sonnenuntergang"
     assert english.number(None) == english.number(np.nan) == "–"
 
 
