@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from controller.command_line import dispatch
 
-_COMMANDS = {
+COMMANDS = {
     "init": "write a commented starter site and the systemd unit",
     "check": "validate a site offline; show its rules and tonight's schedule",
     "explain": "show the decision for a given time and wind",
@@ -16,7 +16,13 @@ _COMMANDS = {
     "suspend": "send a turbine no commands until `resume`",
     "resume": "end a hold or a suspension",
 }
+# The controller may not import the simulator, so it has its own list. A test compares them.
+_DESK_COMMANDS = (
+    *("demo", "turbine", "inspect", "replay", "plan", "audit", "typical-year"),
+    *("wind-index", "long-term-yield", "wind-map", "long-term"),
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    return dispatch("batcurtail", "controller", _COMMANDS, argv)
+    elsewhere = dict.fromkeys(_DESK_COMMANDS, "batcurtail-sim")
+    return dispatch("batcurtail", "controller", COMMANDS, argv, elsewhere)

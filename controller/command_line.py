@@ -10,17 +10,24 @@ import io
 import json
 import math
 import os
+import shlex
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from controller import __version__
 from controller.errors import InputError
+from controller.files import site_file
 
 GOOD, BAD_VERDICT, BAD_INPUT = 0, 1, 2
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
-_EXTRA_OF = {"rasterio": "terrain"} | dict.fromkeys(
+_ADVANCED = "advanced: "
+_SITE_SUFFIXES = (".yaml", ".yml")
+
+_EXTRA_OF = {"rasterio": "terrain", "asyncua": "opcua", "cryptography": "opcua"} | dict.fromkeys(
     ("fastexcel", "jinja2", "matplotlib", "polars", "scipy", "statsmodels", "tqdm"), "sim"
 )
 
@@ -42,6 +49,11 @@ def remark(notices: Iterable[str], warnings: Iterable[str], prefix: str = "") ->
 
 def add_json_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON document")
+
+
+def advanced_group(parser: argparse.ArgumentParser, title: str) -> argparse._ArgumentGroup:
+    """A group of options that `--help` leaves out and `--help-all` shows."""
+    return parser.add_argument_group(_ADVANCED + title)
 
 
 def finite_float(text: str) -> float:
@@ -91,7 +103,54 @@ def text_table(header: Sequence[str], rows: Sequence[Sequence[str]], align: str 
     )
 
 
-def _run(program: str, package: str, commands: Mapping[str, str], argv: Sequence[str]) -> int:
+def command_parser(program: str, module: ModuleType, *, show_all: bool) -> argparse.ArgumentParser:
+    name = module.__name__.rpartition(".")[2].replace("_", "-")
+    parser = argparse.ArgumentParser(
+        prog=f"{program} {name}",
+        description=module.__doc__,
+        epilog=f"example:\n  {module.EXAMPLE}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,  # an abbreviation in a script would break when an option is added
+    )
+    module.add_arguments(parser)
+    advanced = [g for g in parser._action_groups if (g.title or "").startswith(_ADVANCED)]
+    for group in advanced:
+        group.title = (group.title or "").removeprefix(_ADVANCED)
+        for action in () if show_all else group._group_actions:
+            action.help = argparse.SUPPRESS
+    rest = "also show the options for: " + "; ".join(group.title or "" for group in advanced)
+    parser.add_argument("--help-all", action="help", help=rest if advanced else argparse.SUPPRESS)
+    return parser
+
+
+def _is_site(path: Path) -> bool:
+    return site_file(path).suffix.lower() in _SITE_SUFFIXES and site_file(path).is_file()
+
+
+def _settle_config(args: argparse.Namespace, usage: str) -> None:
+    """A folder stands for its site file, and a site file among the DATA is a swap."""
+    if (config := getattr(args, "config", None)) is None:
+        return
+    data = getattr(args, "data", None) or []
+    sites = [path for path in (data if isinstance(data, list) else [data]) if _is_site(Path(path))]
+    if sites and not _is_site(config):
+        raise InputError(
+            f"CONFIG and DATA are swapped: the site file {sites[0]} comes first, "
+            f"as in `{usage} {sites[0]} {config}`"
+        )
+    args.config = site_file(config)
+
+
+def _run(
+    program: str,
+    package: str,
+    commands: Mapping[str, str],
+    argv: Sequence[str],
+    elsewhere: Mapping[str, str],
+) -> int:
+    if argv and argv[0] in elsewhere:
+        other = elsewhere[argv[0]]
+        raise InputError(f"{argv[0]} is a command of {other}; run `{other} {shlex.join(argv)}`")
     parser = argparse.ArgumentParser(
         prog=program,
         description=importlib.import_module(f"{package}.cli").__doc__,
@@ -106,28 +165,27 @@ def _run(program: str, package: str, commands: Mapping[str, str], argv: Sequence
         parser.parse_args(argv[:1])
         parser.error("name a command first")
     module = importlib.import_module(f"{package}.commands.{argv[0].replace('-', '_')}")
-    command = argparse.ArgumentParser(
-        prog=f"{program} {argv[0]}",
-        description=module.__doc__,
-        epilog=f"example:\n  {module.EXAMPLE}",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,  # an abbreviation in a script would break when an option is added
-    )
-    module.add_arguments(command)
-    code: int = module.run(command.parse_intermixed_args(argv[1:]))
+    command = command_parser(program, module, show_all="--help-all" in argv)
+    args = command.parse_intermixed_args(argv[1:])
+    _settle_config(args, command.prog)
+    code: int = module.run(args)
     sys.stdout.flush()
     return code
 
 
 def dispatch(
-    program: str, package: str, commands: Mapping[str, str], argv: Sequence[str] | None
+    program: str,
+    package: str,
+    commands: Mapping[str, str],
+    argv: Sequence[str] | None,
+    elsewhere: Mapping[str, str],
 ) -> int:
-    """Run the command that `argv` names and return its exit code."""
+    """Run the command that `argv` names. `elsewhere` has the other program's commands."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     argv = sys.argv[1:] if argv is None else argv
     try:
-        return _run(program, package, commands, argv)
+        return _run(program, package, commands, argv, elsewhere)
     except InputError as error:
         problems = error.problems
     except ModuleNotFoundError as error:

@@ -23,6 +23,11 @@ _NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 
 
+def site_file(path: Path) -> Path:
+    """A folder stands for the site file in it."""
+    return path / "site.yaml" if path.is_dir() else path
+
+
 def read_bytes(path: Path, limit_bytes: int) -> bytes:
     """The file's content, refused if it is unreadable or larger than the limit."""
     try:

@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 
+import controller.cli
 from controller.command_line import dispatch
 
-_COMMANDS = {
+COMMANDS = {
     "demo": "run the whole product on packaged real data",
     "turbine": "serve a site's registers as a virtual turbine on loopback",
     "inspect": "show what was understood of data files",
     "replay": "give the budget verdict per turbine and season",
     "plan": "compute cut-in tables that keep the budget",
-    "audit": "check that the rotor stood when it had to",
+    "audit": "check that the rotor stopped when it had to",
     "typical-year": "assemble a typical or worst-case year from a long series",
     "wind-index": "compute a regional production index from monthly yields",
     "long-term-yield": "correct a turbine's yields to its long-term annual yield",
@@ -20,4 +21,5 @@ _COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    return dispatch("batcurtail-sim", "simulator", _COMMANDS, argv)
+    elsewhere = dict.fromkeys(controller.cli.COMMANDS, "batcurtail")
+    return dispatch("batcurtail-sim", "simulator", COMMANDS, argv, elsewhere)

@@ -19,7 +19,7 @@ from controller.core.rulebook import Rulebook
 from controller.core.rules import Rule, WindowRule
 from controller.core.table import CutInTable
 from controller.errors import InputError
-from controller.files import sha256_of
+from controller.files import sha256_of, site_file
 from controller.settings.files.plan_files import read_activity_model, read_guard
 from controller.settings.files.table_file import read_table
 from controller.settings.files.yaml_source import Place, Source, read_yaml
@@ -158,7 +158,7 @@ class _Loader:
 
 def load_site(path: str | PathLike[str]) -> Site:
     """Read and check a site file and the tables that it names. Raises `InputError`."""
-    source = read_yaml(Path(path))
+    source = read_yaml(path := site_file(Path(path)))
     if not isinstance(source.data, dict):
         raise InputError(f"{path}:1: holds no site; `batcurtail init` writes one to start from")
     loader = _Loader(source)

@@ -9,9 +9,10 @@ import pytest
 import controller.cli
 import simulator.cli
 from controller import __version__
+from tests.support.sites import DATA
 
-COMMANDS = [("edge", "batcurtail", name) for name in controller.cli._COMMANDS]
-COMMANDS += [("sim", "batcurtail-sim", name) for name in simulator.cli._COMMANDS]
+COMMANDS = [("edge", "batcurtail", name) for name in controller.cli.COMMANDS]
+COMMANDS += [("sim", "batcurtail-sim", name) for name in simulator.cli.COMMANDS]
 
 
 @pytest.mark.parametrize(("fixture", "program", "name"), COMMANDS)
@@ -25,6 +26,24 @@ def test_help_has_an_example_with_real_options(request, fixture, program, name):
 def test_version_and_usage(edge, sim):
     assert edge("--version").out == f"batcurtail {__version__}\n"
     assert (sim().code, sim("nonsense").code) == (2, 2)
+
+
+@pytest.mark.parametrize(("fixture", "program", "name"), COMMANDS)
+def test_the_other_program_points_to_the_right_one(edge, sim, fixture, program, name):
+    answer = (sim if fixture == "edge" else edge)(name, "my site.yaml")
+    assert (answer.code, f"`{program} {name} 'my site.yaml'`" in answer.err) == (2, True)
+
+
+@pytest.mark.parametrize("name", ["replay", "audit", "plan"])
+def test_swapped_config_and_data_are_named(sim, tmp_path, name):
+    out = ["--out", tmp_path / "plan"] * (name == "plan")
+    answer = sim(name, DATA / "la-haute-borne.csv.gz", DATA / "site.yaml", *out)
+    assert (answer.code, "CONFIG and DATA are swapped" in answer.err) == (2, True)
+
+
+def test_a_folder_stands_for_its_site_file(edge, tmp_path):
+    assert f"{DATA / 'site.yaml'} is valid" in edge("check", DATA).out
+    assert f"{tmp_path / 'site.yaml'}: cannot be read" in edge("check", tmp_path).err
 
 
 @pytest.mark.parametrize(
