@@ -56,6 +56,12 @@ def advanced_group(parser: argparse.ArgumentParser, title: str) -> argparse._Arg
     return parser.add_argument_group(_ADVANCED + title)
 
 
+def add_renamed(parser: argparse._ActionsContainer, name: str, old: str, **how: Any) -> None:
+    """Add an option whose old spelling goes on working, but is left out of the help."""
+    action = parser.add_argument(name, old, **how)
+    action.option_strings = [name]  # the parser has noted both; help and errors use this list
+
+
 def finite_float(text: str) -> float:
     """An argparse type: unlike `float`, it refuses NaN and infinity."""
     try:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from controller.core.weather import SIGNAL_KEYS
-from controller.settings.site import Site, Turbine
+from controller.settings.site import SOUTHERN, Site, Turbine, is_southern
 from controller.settings.wiring.turbine_wiring import wiring_warnings
 
 _MOST_ZONE_OFFSET_H = 3.25  # Beijing time in western China is as far as a zone gets from the sun
@@ -21,8 +21,8 @@ def _place_warnings(site: Site) -> Iterator[str]:
             f"the sun here is {apart_h:.1f} h from the clocks of {site.zone}; "
             "check the sign, and that latitude and longitude are not swapped",
         )
-    if site.settings.model is not None and site.clock.latitude < 0:
-        yield site.problem(("model",), "the risk model's months are those of the northern year")
+    if site.settings.model is not None and is_southern(site.settings):
+        yield site.problem(("model",), f"{SOUTHERN}, and no budget guard works")
 
 
 def _turbine_warnings(site: Site, turbine: Turbine) -> Iterator[str]:

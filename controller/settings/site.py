@@ -13,11 +13,15 @@ from controller.settings.files.yaml_source import Place, Source
 from controller.settings.schema import ModelSettings, SiteSettings, TurbineSettings
 
 _NEEDED = "is missing, and the risk model needs it"
+SOUTHERN = "the risk model's months are those of the northern year, so it gives no figure here"
 
 
 @dataclass(frozen=True)
 class Turbine:
-    """`budget` is None unless the file gives a model, a site factor and the rotor's diameter."""
+    """`budget` is None unless the file gives a model, a site factor and the rotor's diameter.
+
+    It is also None south of the equator, where the model does not hold.
+    """
 
     id: str
     settings: TurbineSettings
@@ -80,6 +84,9 @@ class Site:
     def require_model(self) -> ModelSettings:
         if self.settings.model is None:
             raise InputError(self._lacks_model())
+        if is_southern(self.settings):
+            remedy = "check the sign, or else write the permit as rules, which need no model"
+            raise InputError(self.problem(("site", "latitude"), f"{SOUTHERN}; {remedy}"))
         return self.settings.model
 
     def _lacks_model(self) -> str:
@@ -92,7 +99,7 @@ class Site:
         model, problems = self.settings.model, []
         if model is None:
             problems.append(self._lacks_model())
-        elif {site_factor, model.site_factor, turbine.settings.site_factor} == {None}:
+        elif {site_factor, self.require_model().site_factor, turbine.settings.site_factor} == {None}:
             remedy = "add it, or derive it with `plan --detections`"
             problems.append(self.problem(("model", "site_factor"), f"{_NEEDED}; {remedy}"))
         if turbine.settings.rotor_diameter_m is None:
@@ -111,6 +118,10 @@ class Site:
             raise InputError(*problems)
 
 
+def is_southern(site: SiteSettings) -> bool:
+    return site.site.latitude < 0
+
+
 def budget_of(
     site: SiteSettings,
     turbine: TurbineSettings,
@@ -118,6 +129,8 @@ def budget_of(
     site_factor: float | None = None,
 ) -> Budget | None:
     if site.model is None or detector is None or turbine.rotor_diameter_m is None:
+        return None
+    if is_southern(site):
         return None
     for factor in (site_factor, turbine.site_factor, site.model.site_factor):
         if factor is not None:
