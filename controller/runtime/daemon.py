@@ -208,8 +208,7 @@ class Daemon:
         if removed := [turbine_id for turbine_id in old if turbine_id not in new]:
             await self._halt(removed)
             await self._leave([self._tasks[turbine_id] for turbine_id in removed])
-            for turbine_id in removed:
-                recorder.set_alarms(turbine_id, {})
+            recorder.drop_alarms(lambda turbine_id, _: turbine_id in removed)
         if new != old:
             await self._halt(list(self._running))
             # A turbine that is wired as before keeps its samples and what is known of its rotor.

@@ -1,14 +1,15 @@
-"""The one way into the journal and the log, and the alarms that stand."""
+"""The one way into the journal and the log, and the active alarms."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from controller.core.slots import iso_time
-from controller.runtime.alarms import Alarm, Code
+from controller.runtime.alarms import INTERMITTENT, Alarm, Code, Relapse
 from controller.runtime.journal.entry import Entry, stored
 from controller.runtime.journal.writer import Writer
-from controller.runtime.process.clock import Clock
+from controller.runtime.process.clock import Clock, elapsed_s
 from controller.runtime.process.log import Log, discard
 
 
@@ -23,7 +24,8 @@ class Recorder:
         listen: Callable[[Entry], None] | None = None,
     ) -> None:
         self.writer = Writer(journal, self._stored)
-        self.alarms: dict[str | None, dict[Code, Alarm]] = {}
+        self.alarms: dict[str | None, dict[str, Alarm]] = {}
+        self._relapses: dict[tuple[str | None, str], Relapse] = defaultdict(Relapse)
         self.log = log
         self._clock, self._listen = clock, listen
 
@@ -42,21 +44,39 @@ class Recorder:
         self.record(Entry(self._clock.now_s(), kind, turbine, **fields))
 
     def set_alarms(self, turbine: str, messages: dict[Code, str]) -> None:
-        """Let exactly these of a turbine's alarms stand."""
-        for code in {**self.alarms.get(turbine, {}), **messages}:
+        """Raise these of a turbine's alarms and clear its others, except those of devices."""
+        active = (alarm.code for alarm in self.alarms.get(turbine, {}).values() if not alarm.device)
+        for code in dict.fromkeys([*active, *messages]):
             self.alarm(code, turbine, messages.get(code))
 
-    def alarm(self, code: Code, turbine: str | None, message: str | None) -> None:
+    def alarm(
+        self, code: Code, turbine: str | None, message: str | None, device: str | None = None
+    ) -> None:
         """Raise an alarm or, without a message, clear it. Only changes are recorded."""
-        standing = self.alarms.setdefault(turbine, {})
-        before = standing.get(code)
+        key = f"{code} {device}" if device else code
+        active = self.alarms.setdefault(turbine, {})
+        before, stays = active.get(key), message is not None
+        if code in INTERMITTENT and (before or stays):
+            stays = self._relapses[turbine, key].keeps_alarm(stays, elapsed_s())
         if message is not None:
-            standing[code] = Alarm(message, before.since_s if before else self._clock.now_s())
+            since_s = before.since_s if before else self._clock.now_s()
+            active[key] = Alarm(code, message, since_s, device)
             if before is None:
                 self.event("alarm", turbine, cause=code.value, reason=message)
-        elif before is not None:
-            del standing[code]
-            self.event("alarm_cleared", turbine, cause=code.value)
+        elif before is not None and not stays:
+            self._clear(turbine, key)
+
+    def drop_alarms(self, is_obsolete: Callable[[str | None, Alarm], bool]) -> None:
+        """Clear at once the alarms of turbines or devices that the site no longer has."""
+        for turbine, active in self.alarms.items():
+            for key in [key for key, alarm in active.items() if is_obsolete(turbine, alarm)]:
+                self._relapses.pop((turbine, key), None)
+                self._clear(turbine, key)
+
+    def _clear(self, turbine: str | None, key: str) -> None:
+        alarm = self.alarms[turbine].pop(key)
+        about = alarm.device and f"device {alarm.device}"
+        self.event("alarm_cleared", turbine, cause=alarm.code.value, reason=about)
 
 
 def _fields(entry: Entry) -> dict[str, Any]:

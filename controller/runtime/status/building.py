@@ -77,12 +77,12 @@ def absent_status(site: Site, now_s: float, code: Code, message: str) -> Status:
 def _alarms(context: Context, turbine_id: str | None) -> list[AlarmStatus]:
     return [
         AlarmStatus(
-            code=code.value,
+            code=alarm.code.value,
             turbine=turbine_id,
             message=alarm.message,
             since=iso_time(alarm.since_s, context.site.zone),
         )
-        for code, alarm in context.recorder.alarms.get(turbine_id, {}).items()
+        for alarm in context.recorder.alarms.get(turbine_id, {}).values()
     ]
 
 

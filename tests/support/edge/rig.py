@@ -123,7 +123,7 @@ class Rig:
 
     @property
     def alarms(self):
-        return {code for standing in self.recorder.alarms.values() for code in standing}
+        return {alarm.code for active in self.recorder.alarms.values() for alarm in active.values()}
 
     @property
     def status(self):
