@@ -21,6 +21,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from controller.core.calendar.night import NightClock, Position
+from controller.core.evidence import Screen
 from controller.core.guard import Guard
 from controller.core.rules import Cover, Rule, TableRule
 from controller.core.slots import DAY_S, SLOT_S, SLOTS_PER_DAY, Bools, Floats, Ints, thousandths
@@ -201,6 +202,7 @@ class Rulebook:
     hysteresis: Hysteresis = field(default_factory=Hysteresis)
     guard: Guard | None = None
     cadence: Cadence = field(default_factory=Cadence)
+    screen: Screen = field(default_factory=Screen)
 
     @property
     def bat_holds_s(self) -> tuple[float, ...]:
