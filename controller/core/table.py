@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from controller.core.calendar.night import INTERVALS
-from controller.core.calendar.season import month_of, third_of
+from controller.core.calendar.season import Season, month_of, third_of
 from controller.core.slots import Bools, Floats, Ints
 
 MAX_CUT_IN_MPS = 30.0  # turbines shut down by themselves below this
@@ -60,8 +60,15 @@ class CutInTable:
         highest_mps = np.fmax.reduce(cells_mps, axis=2)
         return np.asarray(np.where(sunless, highest_mps[row], cells_mps[*row, night_interval]))
 
-    def missing_intervals(self, month: int) -> list[int]:
-        return [int(interval) for interval in np.flatnonzero(np.isnan(self.cut_in_mps[month]))]
+    def missing(self, season: Season) -> dict[tuple[int, int | None], list[int]]:
+        """The season's night intervals without a value, by month and, if there are any, third."""
+        days = Season(season.start, season.end).days_in(2024)  # a leap year
+        rows = sorted(set(zip(month_of(days).tolist(), third_of(days).tolist(), strict=True)))
+        return {
+            (month, None if self.thirds_mps is None else third): intervals
+            for month, third in rows
+            if (intervals := np.flatnonzero(np.isnan(self.by_third_mps[third, month])).tolist())
+        }
 
     def raised_to(self, other: "CutInTable") -> "CutInTable":
         if self.thirds_mps is None and other.thirds_mps is None:

@@ -26,6 +26,7 @@ from controller.settings.files.yaml_source import Place, Source, read_yaml
 from controller.settings.messages import report_errors
 from controller.settings.rules import RuleSeasonSettings, RuleSettings
 from controller.settings.schema import SiteSettings, TurbineSettings
+from controller.settings.screen import screen_of
 from controller.settings.site import Site, Turbine, budget_of, resolve
 from controller.settings.values import parse_zone
 from controller.settings.wiring.turbine_wiring import wiring_problems
@@ -86,9 +87,9 @@ class _Loader:
             return
         if (table := self._tables[name]) is None:
             return
-        for month in season.months:
-            missing = table.missing_intervals(month)
-            lacks = f"{name} has no value for {MONTH_NAMES[month]} (month {month})"
+        for (month, third), missing in table.missing(season).items():
+            part = "" if third is None else f"third {third + 1} of "
+            lacks = f"{name} has no value for {part}{MONTH_NAMES[month]} (month {month})"
             if len(missing) == INTERVALS:
                 remedy = "which the rule's season covers; add the month or shorten the season"
                 self.source.report(place, f"{lacks}, {remedy}")
@@ -133,6 +134,8 @@ class _Loader:
         if len(guarded) > 1:
             self.source.report(place, "a turbine has one budget; keep the guard of one rule")
         if budget is None:
+            if clock.latitude < 0:  # the model gives no figure there, but the table still protects
+                return None
             needs = "model, a site_factor and rotor_diameter_m"
             self.source.report(place, f"the guard needs {needs}; add them")
             return None
@@ -152,7 +155,9 @@ class _Loader:
                 guard = self.guard(turbine.rules, own, clock, budget)
             hysteresis = (turbine.hysteresis or site.hysteresis).build()
             cadence = (turbine.decisions or site.decisions).build()
-            rulebook = Rulebook(clock, rules, hysteresis, guard, cadence)
+            rulebook = Rulebook(
+                clock, rules, hysteresis, guard, cadence, screen_of(turbine.signals)
+            )
             yield Turbine(turbine.id, turbine, rulebook, budget, detector)
 
 

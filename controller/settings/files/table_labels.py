@@ -3,19 +3,22 @@
 import re
 import unicodedata
 
-from controller.core.calendar.months import MONTH_NAMES
+from controller.core.calendar.months import MONTH_SPELLINGS
 
-_GERMAN_MONTHS = (
-    *("", "januar", "februar", "marz", "april", "mai", "juni"),
-    *("juli", "august", "september", "oktober", "november", "dezember"),
-)
-_MONTHS = {"maerz": 3, "mrz": 3, "sept": 9, "janner": 1} | {
-    spelling: month
-    for names in (MONTH_NAMES, _GERMAN_MONTHS)
-    for month, name in enumerate(names)
-    for spelling in (name.lower(), name.lower()[:3])
-    if month
+# A third of a month: by its number, by a word, or by its days.
+_THIRDS = {
+    spelling: third
+    for third, spellings in enumerate(
+        (
+            "1 i 1st 1re 1ere early anfang debut 1-10",
+            "2 ii 2nd 2e 2eme mid mitte mi 11-20",
+            "3 iii 3rd 3e 3eme late ende fin 21- 21-28 21-29 21-30 21-31",
+        )
+    )
+    for spelling in spellings.split()
 }
+THIRD_WORDS = r"third|de[ck]ade|drittel"
+_INTERVAL_WORDS = r"nz|ni|n|i|int|intervall?e?|nightinterval|nachtzehntel|zehntel|tenth|dixieme"
 _DECIMAL = r"\d*[.,]?\d+"
 _RANGES = {(-15, 0): 0} | {(10 * tenth, 10 * tenth + 10): tenth + 1 for tenth in range(10)}
 
@@ -33,16 +36,31 @@ def _whole(text: str) -> int | None:
 
 def month_in(cell: str) -> int | None:
     text = plain(cell)
-    month = _whole(text) or _MONTHS.get(text.rstrip("."))
+    month = _whole(text) or MONTH_SPELLINGS.get(text.rstrip("."))
     return month if month and month <= 12 else None
 
 
+def period_in(cell: str) -> tuple[int, int | None] | None:
+    """A month, and its third (0-2) if the cell names one: `May II`, `11-20 mai`, `Ende Mai`."""
+    if month := month_in(cell):
+        return month, None
+    text = re.sub(rf"\b(?:{THIRD_WORDS}|of|de|du)\b|\bd(?=\d)|[().,/_]", " ", plain(cell))
+    text = re.sub(r"\b0(?=\d)|(?<=\d) +(?=-)|(?<=-) +(?=\d)", "", text)
+    words = re.split(r" +|(?<=[a-z])-", text.strip())
+    if len(words) != 2:
+        return None
+    name, part = words[::-1] if words[1] in MONTH_SPELLINGS else words
+    month = month_in(name)
+    return (month, _THIRDS[part]) if month and part in _THIRDS else None
+
+
 def interval_in(cell: str) -> int | None:
-    """0-10, `dusk`, or a range of night time such as `-0,15-0`, `0.1 to 0.2` or `10-20 %`."""
+    """0-10, `NZ3`, `dusk`, or a range of night time such as `-0,15-0` or `10-20 %`."""
     text = plain(cell).replace(" ", "").strip("[]()")
-    if text in ("dusk", "dammerung", "daemmerung"):
+    if text in ("dusk", "dammerung", "daemmerung", "crepuscule"):
         return 0
-    if found := re.fullmatch(rf"(-?{_DECIMAL})%?(?:-|to|bis|\.\.\.?)({_DECIMAL})(%?)", text):
+    text = re.sub(rf"^(?:{_INTERVAL_WORDS})[._]?(?=\d+$)", "", text)
+    if found := re.fullmatch(rf"(-?{_DECIMAL})%?(?:-|to|bis|a|\.\.\.?)({_DECIMAL})(%?)", text):
         scale = 1 if found[3] else 100
         start, end = (
             round(float(edge.replace(",", ".")) * scale, 6) for edge in found.groups()[:2]
