@@ -1,4 +1,7 @@
-"""Validate a site file and its tables offline, and show the rules and tonight's schedule."""
+"""Validate a site file and its tables offline, and show the rules and a night's schedule.
+
+Outside the season it also shows the next protected night.
+"""
 
 import argparse
 import time
@@ -9,20 +12,23 @@ from typing import Any
 
 from controller.command_line import GOOD, add_json_argument, print_json, text_table, warn
 from controller.core.calendar.night import INTERVALS
-from controller.core.calendar.season import date_of
-from controller.core.outlook import Outlook, tonight
+from controller.core.calendar.season import date_of, day_number
+from controller.core.outlook import Outlook, next_protected, outlook, tonight
 from controller.core.rule_words import rule_sentences, rulebook_sentences, table_rows
 from controller.core.rulebook import Rulebook
 from controller.core.rules import Rule, TableRule
+from controller.errors import InputError
 from controller.runtime.status.document import period_statuses
 from controller.settings import Site, Turbine, load_site
 from controller.settings.advice import site_warnings
+from controller.settings.values import parse_date
 
-EXAMPLE = "batcurtail check site.yaml"
+EXAMPLE = "batcurtail check site.yaml --at 2026-07-15"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("config", metavar="CONFIG", type=Path, help="the site file")
+    parser.add_argument("--at", metavar="DATE", help="show the night that begins on this date")
     add_json_argument(parser)
 
 
@@ -43,26 +49,38 @@ def _rule_lines(rulebook: Rulebook) -> Iterator[str]:
     yield from rulebook_sentences(rulebook)
 
 
-def _tonight_lines(site: Site, night: Outlook) -> Iterator[str]:
+def _night_lines(site: Site, title: str, night: Outlook) -> Iterator[str]:
     def clock(time_s: int) -> str:
         return f"{datetime.fromtimestamp(time_s, site.zone):%H:%M}"
 
     sun = "the sun does not both set and rise"
     if night.sunset_s is not None and night.sunrise_s is not None:
         sun = f"sunset {clock(night.sunset_s)}, sunrise {clock(night.sunrise_s)}"
-    yield f"Tonight, {date_of(night.day)}: {sun}"
+    yield f"{title}, {date_of(night.day)}: {sun}"
     for period in night.periods:
+        below = "at or below" if period.stop_at_cut_in else "below"
         span = f"{clock(period.start_s)}-{clock(period.end_s)}"
-        yield f"  {span}  stop below {period.cut_in_mps:g} m/s"
+        yield f"  {span}  stop {below} {period.cut_in_mps:g} m/s"
     if not night.periods:
         yield "  no slot is protected"
 
 
-def _text(site: Site, now_s: int) -> str:
+def _nights(rulebook: Rulebook, day: int | None) -> tuple[Outlook, list[Outlook]]:
+    """The night asked for and, if nothing is protected tonight, the next that are."""
+    if day is not None:
+        return outlook(rulebook, day), []
+    night = tonight(rulebook, int(time.time()))
+    return night, [] if night.periods else next_protected(rulebook, night.day)
+
+
+def _text(site: Site, day: int | None) -> str:
     alike: dict[str, list[str]] = {}
     for turbine in site.turbines:
-        night = tonight(turbine.rulebook, now_s)
-        lines = [*_rule_lines(turbine.rulebook), *_tonight_lines(site, night)]
+        night, later = _nights(turbine.rulebook, day)
+        lines = list(_rule_lines(turbine.rulebook))
+        lines += _night_lines(site, "Tonight" if day is None else "Night", night)
+        for each in later:
+            lines += _night_lines(site, "Next protected night", each)
         alike.setdefault("\n".join(lines), []).append(turbine.id)
     place = f"latitude {site.clock.latitude:g}, longitude {site.clock.longitude:g}, {site.zone}"
     parts = [f"{site.path} is valid: {site.name}, {place}"]
@@ -70,20 +88,33 @@ def _text(site: Site, now_s: int) -> str:
     return "\n\n".join(parts)
 
 
-def _turbine_json(site: Site, turbine: Turbine, now_s: int) -> dict[str, Any]:
-    periods = period_statuses(tonight(turbine.rulebook, now_s), site.zone)
-    rules = [_rule_words(rule, turbine.rulebook) for rule in turbine.rulebook.rules]
-    return {"id": turbine.id, "rules": rules, "tonight": periods}
+def _turbine_json(site: Site, turbine: Turbine, day: int | None) -> dict[str, Any]:
+    night, later = _nights(turbine.rulebook, day)
+    return {
+        "id": turbine.id,
+        "rules": [_rule_words(rule, turbine.rulebook) for rule in turbine.rulebook.rules],
+        "date": str(date_of(night.day)),
+        "tonight": period_statuses(night, site.zone),
+        "next_protected": [p for each in later for p in period_statuses(each, site.zone)],
+    }
+
+
+def _day(text: str) -> int:
+    try:
+        day = parse_date(text.partition("T")[0])
+    except ValueError as error:
+        raise InputError(f"--at: {error}") from None
+    return day_number(day)
 
 
 def run(args: argparse.Namespace) -> int:
     site = load_site(args.config)
-    now_s, warnings = int(time.time()), site_warnings(site)
+    day, warnings = _day(args.at) if args.at else None, site_warnings(site)
     for warning in warnings:
         warn(warning)
     if args.json:
-        turbines = [_turbine_json(site, turbine, now_s) for turbine in site.turbines]
+        turbines = [_turbine_json(site, turbine, day) for turbine in site.turbines]
         print_json({"settings_hash": site.digest, "turbines": turbines, "warnings": warnings})
     else:
-        print(_text(site, now_s))
+        print(_text(site, day))
     return GOOD

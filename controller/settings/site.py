@@ -99,7 +99,9 @@ class Site:
         model, problems = self.settings.model, []
         if model is None:
             problems.append(self._lacks_model())
-        elif {site_factor, self.require_model().site_factor, turbine.settings.site_factor} == {None}:
+        elif {site_factor, self.require_model().site_factor, turbine.settings.site_factor} == {
+            None
+        }:
             remedy = "add it, or derive it with `plan --detections`"
             problems.append(self.problem(("model", "site_factor"), f"{_NEEDED}; {remedy}"))
         if turbine.settings.rotor_diameter_m is None:
