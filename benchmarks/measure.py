@@ -13,6 +13,7 @@ import polars as pl
 
 import simulator.demo
 from controller.core.slots import SLOTS_PER_DAY
+from simulator.readers import ReadOptions, read_series
 from simulator.series import Series
 
 _DEMO = Path(simulator.demo.__file__).parent / "data"
@@ -89,6 +90,7 @@ def write_site(path: Path, ids: Iterable[str], budget: float = 2.0) -> Path:
     """La Haute Borne under the published example table."""
     site = {
         "site": {"latitude": 48.4569, "longitude": 5.5847, "timezone": "Europe/Paris"},
+        "data": {"timezone": "UTC", "ignore_offsets": True},  # see `haute_borne`
         "model": {"detector": "batcorder", "site_factor": 3.2516, "budget": budget},
         "rules": [
             {"name": "permit", "season": {"start": "04-01", "end": "10-31"}, "table": str(TABLE_10)}
@@ -97,6 +99,11 @@ def write_site(path: Path, ids: Iterable[str], budget: float = 2.0) -> Path:
     }
     path.write_text(json.dumps(site))
     return path
+
+
+def haute_borne(path: Path) -> tuple[Series, ...]:
+    """The series of a La Haute Borne file. Its stamps are UTC, whatever offset they carry."""
+    return read_series(path, ReadOptions(timezone=UTC, ignore_offsets=True)).series
 
 
 def one_year(series: Series, year: int) -> Series:

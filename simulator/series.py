@@ -14,7 +14,11 @@ SIGNALS = (
     "rotor_speed_rpm",
     "rain_mm_h",
     "wind_direction_deg",
+    "humidity_percent",
+    "rain_switch",
+    "stop_request",
 )
+FINE_SIGNALS = ("wind_speed_mps", "power_kw", "rotor_speed_rpm", "stop_request")
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ from pydantic import ValidationError
 from controller.core.calendar.months import MONTH_NAMES
 from controller.core.calendar.night import INTERVALS, NightClock
 from controller.core.calendar.season import WHOLE_YEAR
+from controller.core.calendar.zones import named_zone
 from controller.core.coefficients import DETECTORS
 from controller.core.guard import Guard
 from controller.core.risk import Budget, Detector
@@ -28,7 +29,6 @@ from controller.settings.rules import RuleSeasonSettings, RuleSettings
 from controller.settings.schema import SiteSettings, TurbineSettings
 from controller.settings.screen import screen_of
 from controller.settings.site import Site, Turbine, budget_of, resolve
-from controller.settings.values import parse_zone
 from controller.settings.wiring.turbine_wiring import wiring_problems
 
 _T = TypeVar("_T")
@@ -177,7 +177,7 @@ def load_site(path: str | PathLike[str]) -> Site:
     for place, message in wiring_problems(list(settings.turbines)):
         source.report(("turbines", *place), message)
     at = settings.site
-    zone = parse_zone(at.timezone)
+    zone = named_zone(at.timezone)
     clock = NightClock(at.latitude, at.longitude, zone, at.night_month == "calendar")
     turbines = tuple(loader.turbines(settings, clock))
     source.raise_problems()

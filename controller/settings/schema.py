@@ -9,6 +9,7 @@ from controller.core.risk import MODEL_MONTHS
 from controller.core.rulebook import Cadence, Hysteresis
 from controller.core.slots import SLOT_S
 from controller.settings.daemon import DaemonSettings
+from controller.settings.data import DataSettings
 from controller.settings.rules import RuleSettings, SeasonSettings
 from controller.settings.values import (
     ANY_CASE,
@@ -151,3 +152,5 @@ class SiteSettings(Section):
     """The turbines and how to reach them."""
     daemon: DaemonSettings = Field(default_factory=DaemonSettings)
     """How the daemon runs."""
+    data: DataSettings = Field(default_factory=DataSettings)
+    """How the desk commands read this site's files. Their options override it."""

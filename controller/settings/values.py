@@ -8,11 +8,8 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from datetime import date
-from difflib import get_close_matches
-from functools import cache
 from types import GenericAlias
 from typing import Annotated, Any
-from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import (
     AfterValidator,
@@ -27,6 +24,7 @@ from pydantic import (
 
 from controller.core.calendar.months import MONTH_SPELLINGS
 from controller.core.calendar.window import Anchor
+from controller.core.calendar.zones import named_zone
 
 _MAX_SUN_OFFSET_MIN = 12 * 60
 _MINUS_SIGNS = str.maketrans("−–", "--")
@@ -82,23 +80,6 @@ Name = Annotated[
 ]
 FileName = Annotated[str, StringConstraints(min_length=1, max_length=1000), AfterValidator(_name)]
 ANY_CASE = BeforeValidator(_word)
-
-
-@cache
-def _zone_names() -> dict[str, str]:
-    return {name.lower(): name for name in available_timezones()}
-
-
-def parse_zone(text: str) -> ZoneInfo:
-    try:
-        return ZoneInfo(text)
-    except (KeyError, ValueError, OSError):
-        names = _zone_names()
-    if text.lower() in names:
-        return ZoneInfo(names[text.lower()])
-    near = get_close_matches(text.lower(), names, n=1)
-    example = names[near[0]] if near else "Europe/Berlin"
-    raise ValueError(f"{text!r} is no time zone; use an IANA name such as {example}")
 
 
 def parse_month_day(text: str) -> tuple[int, int]:
@@ -191,7 +172,7 @@ def _checked_by(parse: Any) -> AfterValidator:
     return AfterValidator(check)
 
 
-ZoneName = Annotated[str, _checked_by(parse_zone)]
+ZoneName = Annotated[str, _checked_by(named_zone)]
 MonthDay = Annotated[str, _checked_by(parse_month_day)]
 DateText = Annotated[str, _checked_by(parse_date)]
 AnchorText = Annotated[str, _checked_by(parse_anchor)]

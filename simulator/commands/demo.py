@@ -16,7 +16,7 @@ from controller.files import replacing, write_text
 from controller.runtime.journal.entry import Entry
 from controller.settings import load_site
 from simulator.demo.night import run_night
-from simulator.readers import ReadOptions, read_series
+from simulator.readers import read_site_series
 from simulator.replay import replay_turbine
 from simulator.reports.html import replay_report
 from simulator.reports.replay import replay_text
@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
     out: Path = args.out or Path(mkdtemp(prefix="batcurtail-demo-"))
     _copy_site(out)
     site = load_site(_PACKAGED / _SITE)
-    dataset = read_series([_PACKAGED / _DATA], ReadOptions())
+    dataset = read_site_series(site, _PACKAGED / _DATA)
     (turbine,), (series,) = site.turbines, dataset.series
 
     def show(entry: Entry) -> None:

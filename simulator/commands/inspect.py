@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--out", type=Path, metavar="CSV", help="write the clean series here")
     add_json_argument(parser)
-    add_data_arguments(parser)
+    add_data_arguments(parser, everyday=True)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -1,16 +1,12 @@
 """What a user can say about files that do not say it themselves."""
 
-import re
-import zoneinfo
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import UTC, timedelta, timezone, tzinfo
+from datetime import tzinfo
 from typing import Literal, TypeAlias
 
 DateOrder: TypeAlias = Literal["dmy", "mdy", "ymd"]
 Stamp: TypeAlias = Literal["start", "end"]
-
-_OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])\s*(0?\d|1[0-4])(?::?([0-5]\d))?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -38,18 +34,17 @@ class ReadOptions:
     """Read only this turbine. Files that name no turbine belong to it."""
     turbine_ids: tuple[str, ...] = ()
     """The configured turbines: series take their spelling, and a single one owns unnamed files."""
+    ignore_offsets: bool | None = None
+    """Take stamps as clock times in `timezone`, whatever offset they carry. None asks the site."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """Units by meaning, such as `{"temperature": "°F"}`. `wind_unit` and `power_unit` win."""
+    scale: Mapping[str, float] = field(default_factory=dict)
+    """Factors by meaning, such as `{"wind_speed": 0.1}` for wind in tenths of its unit."""
+    keep_fine: bool = False
+    """Keep data finer than 10 minutes in `Series.fine`, beside the slot means."""
+    longitude: float | None = None
+    """The site's, to check the file's clock against the sun."""
 
-
-def parse_zone(text: str) -> tzinfo | None:
-    """The zone that a name such as `Europe/Berlin` or a fixed `UTC+1` stands for, if any."""
-    text = text.strip()
-    if text.upper() in ("UTC", "GMT", "Z"):
-        return UTC
-    if match := _OFFSET.fullmatch(text):
-        offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
-        return timezone(-offset if match[1] == "-" else offset)
-    try:
-        return zoneinfo.ZoneInfo(text)
-    except (KeyError, ValueError, OSError):
-        names = {name.casefold(): name for name in zoneinfo.available_timezones()}
-        return zoneinfo.ZoneInfo(names[text.casefold()]) if text.casefold() in names else None
+    def unit_of(self, meaning: str) -> str | None:
+        own = {"wind_speed": self.wind_unit, "power": self.power_unit}.get(meaning)
+        return own or self.units.get(meaning)

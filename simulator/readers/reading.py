@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from controller.errors import InputError
 from simulator.readers.columns.channels import is_left_out
 from simulator.readers.columns.headers import header_key
 from simulator.readers.columns.layout import EXPECTED, MEANINGS, is_data_header
+from simulator.readers.columns.vocabulary import VOCABULARY
 from simulator.readers.message_parts import Remarks, listed
 from simulator.readers.options import ReadOptions
 from simulator.readers.series.from_table import Piece, read_pieces
@@ -45,6 +47,11 @@ def read_series(
     files = tuple(dict.fromkeys(map(Path, [paths] if isinstance(paths, str | Path) else paths)))
     if unknown := options.columns.keys() - set(MEANINGS):
         raise InputError(f"--column {listed(unknown)}: unknown; choose from {listed(MEANINGS)}")
+    for option, given in (("--unit", options.units), ("--scale", options.scale)):
+        if unknown := given.keys() - VOCABULARY.keys():
+            raise InputError(
+                f"{option} {listed(unknown)}: unknown; choose from {listed(VOCABULARY)}"
+            )
     remarks = Remarks()
     pieces: list[Piece] = []
     tables: list[TableFindings] = []
@@ -142,9 +149,26 @@ def _assemble(
         else:
             losses[name] = sum((piece.losses for piece in (*own, *weather)), Counter())
             one = merge(name, _placed(own), _placed(weather), losses[name], options.keep_frozen)
+            one = _fine_throughout(one, own[0].claim.place, remarks)
             _warn_of(one, f"turbine {name}" if name else own[0].claim.place, losses[name], remarks)
             series.append(one)
     return tuple(series), losses, tuple(filter(None, passed_over))
+
+
+def _fine_throughout(series: Series, place: str, remarks: Remarks) -> Series:
+    """Fine data for only a part of the wind would make the rest look like a gap."""
+    if series.fine is None:
+        return series
+    valid = ~np.isnan(series.wind_speed_mps)
+    lacking = valid & np.isnan(series.fine.wind_speed_mps.reshape(len(valid), -1)).all(axis=1)
+    if not lacking.any():
+        return series
+    remarks.warn(
+        place,
+        "only a part of the wind is finer than 10 minutes, so all is used as 10-minute means; "
+        "give the finer files alone to use their detail",
+    )
+    return replace(series, fine=None)
 
 
 def _placed(pieces: Sequence[Piece]) -> list[Placed]:

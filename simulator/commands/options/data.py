@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import tzinfo
@@ -10,15 +10,13 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from controller.command_line import remark
-from controller.errors import InputError
-from simulator.readers import ReadOptions, read_series
+from controller.command_line import advanced_group, positive_float, remark
+from controller.core.calendar.zones import zone_or_offset
+from simulator.readers import ReadOptions, read_series, read_site_series, site_read_options
 from simulator.readers.columns.headers import unit_named
 from simulator.readers.columns.layout import MEANINGS
 from simulator.readers.columns.vocabulary import VOCABULARY
 from simulator.readers.message_parts import listed
-from simulator.readers.options import parse_zone
-from simulator.readers.series.turbine_matching import match_turbines, matching_warnings
 from simulator.readers.series.understood import Reading
 from simulator.series import Dataset
 
@@ -33,21 +31,33 @@ _MEANING_OF_FIELD = {signal.field: meaning for meaning, signal in VOCABULARY.ite
 
 def zone_argument(text: str) -> tzinfo:
     """An argparse type."""
-    if (zone := parse_zone(text)) is None:
+    try:
+        return zone_or_offset(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _pair(text: str, meanings: Collection[str], example: str) -> tuple[str, str]:
+    meaning, equals, value = (part.strip() for part in text.partition("="))
+    meaning = _MEANING_OF_FIELD.get(meaning, meaning)
+    if not equals or meaning not in meanings:
         raise argparse.ArgumentTypeError(
-            f"{text!r} is no time zone; write it like Europe/Berlin, UTC or UTC+1"
+            f"write {text!r} like {example}, with one of {listed(meanings)}"
         )
-    return zone
+    return meaning, value
 
 
 def _column(text: str) -> tuple[str, str]:
-    meaning, equals, header = (part.strip() for part in text.partition("="))
-    meaning = _MEANING_OF_FIELD.get(meaning, meaning)
-    if not equals or meaning not in MEANINGS:
-        raise argparse.ArgumentTypeError(
-            f"write {text!r} like wind_speed=HEADER, with one of {listed(MEANINGS)}"
-        )
-    return meaning, header
+    return _pair(text, MEANINGS, "wind_speed=HEADER")
+
+
+def _unit_pair(text: str) -> tuple[str, str]:
+    return _pair(text, VOCABULARY, "temperature=F")
+
+
+def _scale(text: str) -> tuple[str, float]:
+    meaning, factor = _pair(text, VOCABULARY, "wind_speed=0.1")
+    return meaning, positive_float(factor.replace(",", "."))
 
 
 def _unit(meaning: str, text: str) -> str:
@@ -67,9 +77,14 @@ def add_decimal_argument(parser: "argparse._ActionsContainer") -> None:
     )
 
 
-def add_data_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add the options for reading DATA, but not DATA itself."""
-    group = parser.add_argument_group("reading data (needed only where the files leave it open)")
+def add_data_arguments(parser: argparse.ArgumentParser, everyday: bool = False) -> None:
+    """Add the options for reading DATA, but not DATA itself. `--help` shows all if `everyday`."""
+    group = parser.add_argument_group("reading data (overrides the site file's `data` section)")
+    group.add_argument(
+        "--turbine",
+        metavar="ID",
+        help="read only this turbine; files that name no turbine belong to it",
+    )
     group.add_argument(
         "--timezone",
         type=zone_argument,
@@ -77,6 +92,13 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
         help="the zone of stamps without an offset, like Europe/Berlin, UTC or UTC+1 "
         "(default: what the file states, else the site's zone, else UTC)",
     )
+    group.add_argument(
+        "--ignore-offsets",
+        action=argparse.BooleanOptionalAction,
+        help="take stamps as clock times in --timezone, whatever offset they carry",
+    )
+    if not everyday:
+        group = advanced_group(parser, "reading data that leaves something open")
     group.add_argument(
         "--stamp",
         choices=("start", "end"),
@@ -99,6 +121,22 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
             help=f"default: the header's unit, else {units[0]}",
         )
     group.add_argument(
+        "--unit",
+        type=_unit_pair,
+        action="append",
+        default=[],
+        metavar="MEANING=UNIT",
+        help="the unit of any signal, like temperature=F or rain=mm; repeatable",
+    )
+    group.add_argument(
+        "--scale",
+        type=_scale,
+        action="append",
+        default=[],
+        metavar="MEANING=FACTOR",
+        help="multiply a signal's numbers, like wind_speed=0.1 for tenths; repeatable",
+    )
+    group.add_argument(
         "--date-order",
         type=_date_order,
         choices=list(_DATE_ORDERS.values()),
@@ -110,14 +148,10 @@ def add_data_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="keep values that stay the same for hours, as in made-up data",
     )
-    group.add_argument(
-        "--turbine",
-        metavar="ID",
-        help="read only this turbine; files that name no turbine belong to it",
-    )
 
 
-def read_options(args: argparse.Namespace, default_zone: tzinfo | None) -> ReadOptions:
+def read_options(args: argparse.Namespace, default_zone: tzinfo | None = None) -> ReadOptions:
+    """Only what the command line says."""
     return ReadOptions(
         timezone=args.timezone,
         default_zone=default_zone,
@@ -129,15 +163,15 @@ def read_options(args: argparse.Namespace, default_zone: tzinfo | None) -> ReadO
         decimal=args.decimal,
         keep_frozen=args.keep_frozen,
         turbine=args.turbine,
+        ignore_offsets=args.ignore_offsets,
+        units=dict(args.unit),
+        scale=dict(args.scale),
     )
 
 
 def site_options(args: argparse.Namespace, site: "Site") -> ReadOptions:
-    """`read_options` with the site's zone and turbines."""
-    ids = tuple(turbine.id for turbine in site.turbines)
-    if args.turbine is not None and args.turbine not in ids:
-        raise InputError(f"--turbine {args.turbine}: not configured; choose from {listed(ids)}")
-    return replace(read_options(args, site.zone), turbine_ids=ids)
+    """The command line's options, and the site's for what they leave open."""
+    return site_read_options(site, read_options(args))
 
 
 def print_remarks(dataset: Dataset) -> None:
@@ -167,26 +201,29 @@ def reading_progress(paths: Sequence[Path]) -> Iterator[Callable[[Path, float], 
         yield advance
 
 
-def _read(paths: Sequence[Path], options: ReadOptions) -> Reading:
-    with reading_progress(paths) as progress:
-        return read_series(paths, options, progress)
-
-
 def read_data(
-    paths: Sequence[Path], args: argparse.Namespace, default_zone: tzinfo | None = None
+    paths: Sequence[Path],
+    args: argparse.Namespace,
+    default_zone: tzinfo | None = None,
+    site: "Site | None" = None,
 ) -> Reading:
-    """The files' series under the names they have there. Remarks go to standard error."""
-    reading = _read(paths, read_options(args, default_zone))
+    """The files' series under the names they have there. Remarks go to standard error.
+
+    A `site` gives its `data` section and its zone, but not its turbines.
+    """
+    options = read_options(args, default_zone)
+    if site is not None:
+        options = site_read_options(site, replace(options, turbine=None))
+        options = replace(options, turbine=args.turbine, turbine_ids=())
+    with reading_progress(paths) as progress:
+        reading = read_series(paths, options, progress)
     print_remarks(reading)
     return reading
 
 
 def read_site_data(paths: Sequence[Path], args: argparse.Namespace, site: "Site") -> Dataset:
     """The series of the site's turbines, in its order. Remarks go to standard error."""
-    options = site_options(args, site)
-    matched = match_turbines(_read(paths, options), options)
-    found = [series.turbine for series in matched.dataset.series]
-    warnings = matching_warnings(found, matched.unconfigured, options)
-    dataset = replace(matched.dataset, warnings=(*matched.dataset.warnings, *warnings))
+    with reading_progress(paths) as progress:
+        dataset = read_site_series(site, paths, read_options(args), progress)
     print_remarks(dataset)
     return dataset

@@ -5,6 +5,10 @@ site:
   longitude: 5.5847
   timezone: Europe/Paris
 
+# How to read this site's files. ENGIE's stamps are UTC, although they carry French offsets.
+# Remove this line before you read files of your own.
+data: {timezone: UTC, ignore_offsets: true}
+
 model:
   detector: batcorder
   site_factor: 3.2516   # an example from Behr & Rudolph (2013): no bats were recorded here

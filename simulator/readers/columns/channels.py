@@ -23,6 +23,8 @@ from simulator.readers.options import ReadOptions
 from simulator.readers.series.turbine_matching import name_key
 from simulator.readers.tables.cells import Head
 
+# Few rules need these, and a missing value grants no exemption.
+_OPTIONAL = ("wind_direction", "humidity", *words.SWITCHES)
 _GAP = re.compile(r"\s*[-_:.|/]\s*|\s+")
 
 
@@ -45,6 +47,7 @@ class Channel:
     column: Column
     unit: str
     unit_stated: bool
+    scale: float = 1.0
 
 
 def columns_of(head: Head) -> list[Column]:
@@ -153,11 +156,14 @@ def choose_channels(
         if is_left_out(meaning, options):
             continue
         if len(rivals) == 1:
-            channels.append(_channel(meaning, rivals[0], place, options, remarks))
+            channel = _channel(meaning, rivals[0], place, options, remarks)
+            channels.append(replace(channel, scale=options.scale.get(meaning, 1.0)))
             if best == LOOSE:
                 remarks.note(place, f"{rivals[0].rest!r} is taken as the mean wind speed")
-        elif meaning == "wind_direction":  # no verdict rests on it
-            remarks.note(place, f"wind direction is left out: {_choice(meaning, rivals)}")
+        elif meaning in _OPTIONAL:
+            remarks.note(
+                place, f"{meaning.replace('_', ' ')} is left out: {_choice(meaning, rivals)}"
+            )
         else:
             absent = f"no column {options.columns.get(meaning)!r}, and "
             mistyped = meaning in options.columns and not asked[meaning]
@@ -187,7 +193,7 @@ def _channel(
     meaning: str, column: Column, place: str, options: ReadOptions, remarks: Remarks
 ) -> Channel:
     stated = unit_of(meaning, column.rest, column.below)
-    given = {"wind_speed": options.wind_unit, "power": options.power_unit}.get(meaning)
+    given = options.unit_of(meaning)
     if given is not None:
         unit = unit_named(meaning, given)
         if unit is None:

@@ -1,14 +1,16 @@
 """What a file says of itself around its data: its zone, its stamp convention and its turbine."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
 
+from controller.core.calendar.zones import zone_or_offset
 from simulator.readers.columns import vocabulary as words
 from simulator.readers.columns.channels import Column, is_turbine_name
 from simulator.readers.columns.headers import header_key, stamp_named
 from simulator.readers.message_parts import Remarks
-from simulator.readers.options import ReadOptions, Stamp, parse_zone
+from simulator.readers.options import ReadOptions, Stamp
 from simulator.readers.tables.cells import Table
 
 _ZONE_TITLE = re.compile(
@@ -56,7 +58,8 @@ def _declared_zone(table: Table, times: tuple[Column, ...]) -> tzinfo | None:
     for text in texts:
         # Windows names a zone that has summer time like `(UTC+01:00) Amsterdam, Berlin`.
         if (match := _ZONE.search(text)) and not re.search(r"\d\) *[A-Z]\w+", text):
-            return parse_zone(_ABBREVIATIONS.get(header_key(match[0]), match[0]))
+            with suppress(ValueError):
+                return zone_or_offset(_ABBREVIATIONS.get(header_key(match[0]), match[0]))
     return UTC if any(header_key(column.header).endswith("utc") for column in times) else None
 
 

@@ -11,6 +11,7 @@ from simulator.readers.columns.channels import Channel, Column, choose_channels,
 from simulator.readers.columns.headers import header_key
 from simulator.readers.columns.layout import Layout, Listing
 from simulator.readers.columns.units_and_markers import Values, clean_values
+from simulator.readers.columns.vocabulary import OFF, ON, SWITCHES
 from simulator.readers.message_parts import Remarks
 from simulator.readers.options import ReadOptions
 from simulator.readers.tables.cells import Cells, Row
@@ -48,6 +49,7 @@ def sources_of(
     for channel in sorted(layout.channels, key=lambda channel: channel.meaning == "power"):
         column = channel.column.index
         numbers = _numbers(cells, column, channel, options)
+        channel, numbers = _as_switch(channel, numbers, cells, column)
         cells = replace(cells, decimal=numbers.decimal or cells.decimal)
         if (values := clean_values(numbers, channel, cells, column, remarks)) is None:
             continue
@@ -64,6 +66,25 @@ def _numbers(cells: Cells, column: int, channel: Channel, options: ReadOptions) 
     return read_numbers(
         cells, column, decimal=options.decimal, below_1000=channel.meaning != "power"
     )
+
+
+def _as_switch(
+    channel: Channel, numbers: Numbers, cells: Cells, column: int
+) -> tuple[Channel, Numbers]:
+    """Yes and no as 1 and 0. Rain that is given in such words is a switch, and no rate."""
+    if channel.meaning not in ("rain", *SWITCHES) or not numbers.unreadable.any():
+        return channel, numbers
+    distinct, codes = distinct_cells(cells.columns[column])
+    on, off = (
+        distinct.str.contains(f"(?i)^({pattern})$").to_numpy()[codes] & numbers.unreadable
+        for pattern in (ON, OFF)
+    )
+    if channel.meaning == "rain":
+        if np.count_nonzero(on | off) <= np.count_nonzero(~np.isnan(numbers.values)):
+            return channel, numbers
+        channel = Channel("rain_switch", channel.column, "0/1", True)
+    values = np.where(on | off, on, numbers.values)
+    return channel, replace(numbers, values=values, unreadable=numbers.unreadable & ~(on | off))
 
 
 def _error_rows(cells: Cells, extremes: Sequence[int], options: ReadOptions) -> Bools | None:
@@ -96,6 +117,7 @@ def _listed_sources(
         own = Numbers(
             np.where(rows, every.values, np.nan), every.marked & rows, every.unreadable & rows
         )
+        channel, own = _as_switch(channel, own, cells, column)
         if (values := clean_values(own, channel, cells, column, remarks)) is not None:
             sources.append(Source(channel, values, rows))
     return sources

@@ -20,6 +20,9 @@ POSSIBLE = {
     "rotor_speed": (-2.0, 80.0),
     "rain": (0.0, 500.0),
     "wind_direction": (0.0, 360.0),
+    "humidity": (0.0, 105.0),  # wet sensors read a little above 100
+    "rain_switch": (0.0, 1.0),
+    "stop_request": (0.0, 1.0),
 }
 _FACTORS = {
     "km/h": 1 / 3.6,
@@ -32,6 +35,7 @@ _FACTORS = {
     "mm/min": 60.0,
     "mm/10min": 6.0,
     "in/h": 25.4,
+    "in": 25.4,
 }
 _ZEROS = {"°F": 32.0, "K": 273.15}
 # Runs of nines, and the ends of 16-bit and 32-bit registers at their usual scales.
@@ -59,6 +63,9 @@ _HINTS = {
     "--column rotor_speed=HEADER",
     "rain": "state its unit in the header",
     "wind_direction": "it must be in degrees from north",
+    "humidity": "it must be in percent",
+    "rain_switch": "it must be 0 or 1",
+    "stop_request": "it must be 0 or 1",
 }
 
 
@@ -83,7 +90,7 @@ def clean_values(
 ) -> Values | None:
     """The signal, or None with a warning if the column cannot be what its header suggests."""
     raw, meaning = numbers.values, channel.meaning
-    values = converted(raw, channel.unit)
+    values = converted(raw if channel.scale == 1 else (raw * channel.scale).round(9), channel.unit)
     if meaning == "wind_direction" and not (values > 180).any() and (values < -1).any():
         values = np.where((values < 0) & (values >= -180) & (values != -99), values + 360, values)
     low, high = POSSIBLE[meaning]

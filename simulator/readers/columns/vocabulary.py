@@ -95,6 +95,7 @@ VOCABULARY = {
             "mm": "mm|lm2",
             "mm/10min": "mm10min",
             "in/h": "inh|inhr",
+            "in": "in|inch|inches",
         },
     ),
     "wind_direction": Signal(
@@ -105,7 +106,36 @@ VOCABULARY = {
         qualifiers=f"absolute|abs|{_AT_HUB}",
         units={"°": "deg|degrees?|degres?|grad"},
     ),
+    "humidity": Signal(
+        "humidity_percent",
+        plain="humidity|humidite|hum|rh|(?:luft)?feuchte|(?:luft)?feuchtigkeit|hygrometrie",
+        vague="",
+        coded="rftu|rf10",
+        qualifiers=f"relative|rel|{_OUTSIDE}|wmet|{_HEIGHT}",
+        units={"%": "percent(?:rh|rf)?|pct|prozent"},
+    ),
+    "rain_switch": Signal(
+        "rain_switch",
+        plain="(?:rain|precipitation|precip|regen|niederschlags?)"
+        "(?:switch|detected|indicator|indikator|melder|yesno|janein)|(?:is)?raining|wetdry"
+        "|detect(?:eur|ion)(?:de)?pluie",
+        vague="",
+        coded="rsind",
+        qualifiers="status|state",
+        units={"0/1": "01|bool|boolean"},
+    ),
+    "stop_request": Signal(
+        "stop_request",
+        plain="stoprequest(?:ed)?|(?:stopp?|abschalt)anforderung|demanded?arret",
+        vague="",
+        coded="stoprequest",
+        qualifiers="external|externe?|status|state",
+        units={"0/1": "01|bool|boolean"},
+    ),
 }
+SWITCHES = ("rain_switch", "stop_request")
+ON = "yes|y|true|on|wet|rain|ja|j|wahr|an|ein|nass|regen|oui|vrai|active|aktiv"
+OFF = "no|n|false|off|dry|nein|falsch|aus|trocken|non|faux|sec|inactive|inaktiv"
 # Enough to tell the wind speed by, when no header is fully known.
 LOOSE_WIND = "windspeed|windspd|windgeschw|vitesse(?:du|de)?vent"
 NOT_MEASURED = "estim|forecast|prognos|cutin|cutout|limit|threshold|setpoint|status|flag|quality"

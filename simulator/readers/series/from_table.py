@@ -53,6 +53,7 @@ def read_pieces(
         zone=conventions.zone,
         date_order=options.date_order,
         groups=_sequences(names, sources),
+        ignore_offsets=bool(options.ignore_offsets),
     )
     _pass_on(cells, instants, conventions, remarks)
     progress(0.7)
@@ -71,7 +72,8 @@ def read_pieces(
             if is_wanted(claim, options):
                 taken = _take(own, rows, instants, losses)
                 grid = _rain_as_rate(
-                    to_grid(taken, conventions.stamp, origin, losses, remarks), own
+                    to_grid(taken, conventions.stamp, origin, losses, remarks, options.keep_fine),
+                    own,
                 )
             pieces.append(Piece(claim, grid, losses))
     channels = [source.channel for source in sources]
@@ -150,7 +152,7 @@ def _take(sources: Sequence[Source], index: Ints, instants: Instants, losses: Lo
 
 
 def _rain_as_rate(grid: Grid, sources: Sequence[Source]) -> Grid:
-    if any(source.channel.unit == "mm" for source in sources):
+    if any(source.channel.unit in ("mm", "in") for source in sources):
         grid.signals["rain_mm_h"] *= HOUR_S / grid.step_s
     return grid
 

@@ -1,6 +1,6 @@
 """One turbine's rows to slots: finer data is averaged, coarser data is held."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from controller.errors import InputError
 from simulator.readers.message_parts import Remarks, counted
 from simulator.readers.options import Stamp
 from simulator.readers.series.duplicates import Origin, Rows, without_duplicates
+from simulator.readers.series.fine import Fine, fine_of, means
 from simulator.readers.series.understood import ROWS, Losses, count_losses
 
 HOUR_S = 3600
@@ -27,20 +28,27 @@ class Grid:
     start_s: int
     step_s: int
     signals: dict[str, Floats]
+    fine: Fine | None = None
 
     @property
     def count(self) -> int:
         return len(next(iter(self.signals.values())))
 
 
-def to_grid(rows: Rows, stamp: Stamp, origin: Origin, losses: Losses, remarks: Remarks) -> Grid:
+def to_grid(
+    rows: Rows, stamp: Stamp, origin: Origin, losses: Losses, remarks: Remarks, keep_fine: bool
+) -> Grid:
     rows = without_duplicates(rows, origin, losses, remarks)
     rows = _without_strays(rows, origin, losses, remarks)
     step_s = _step_s(rows, origin)
     if step_s < SLOT_S:
         remarks.note(origin.place, f"values {step_s} s apart are averaged to 10-minute slots")
         # Half a second keeps a workbook's 09:59:59.999 out of the slot before.
-        return _averaged(rows, rows.time_s + (-0.5 if stamp == "end" else 0.5), step_s, losses)
+        time_s = rows.time_s + (-0.5 if stamp == "end" else 0.5)
+        grid = _averaged(rows, time_s, step_s, losses)
+        if not keep_fine:
+            return grid
+        return replace(grid, fine=fine_of(time_s - grid.start_s, rows.signals, step_s, grid.count))
     start_s = rows.time_s - step_s if stamp == "end" else rows.time_s
     return _held(rows, start_s, step_s, origin, losses, remarks)
 
@@ -89,19 +97,17 @@ def _step_s(rows: Rows, origin: Origin) -> int:
 
 
 def _averaged(rows: Rows, time_s: Floats, step_s: int, losses: Losses) -> Grid:
-    slot = (time_s // SLOT_S).astype(np.int64)
-    index = slot - slot[0]
+    slot = np.floor(time_s / SLOT_S).astype(np.int64)
+    index, count = slot - slot[0], int(slot[-1] - slot[0]) + 1
     signals = {}
     for name, values in rows.signals.items():
-        valid = ~np.isnan(values)
-        at, known, count = index[valid], values[valid], int(index[-1]) + 1
-        samples = np.bincount(at, minlength=count)
         if name == "wind_direction_deg":
-            east, north = (np.bincount(at, f(np.radians(known)), count) for f in (np.sin, np.cos))
-            mean = np.degrees(np.arctan2(east, north)).round(9) % 360
+            east, samples = means(index, np.sin(np.radians(values)), count)
+            north, _ = means(index, np.cos(np.radians(values)), count)
+            mean = np.degrees(np.arctan2(east, north)).round(6) % 360
         else:
-            mean = (np.bincount(at, known, count) / np.maximum(samples, 1)).round(9)
-        enough = samples * 2 >= (np.median(samples[samples > 0]) if len(at) else 1)
+            mean, samples = means(index, values, count)
+        enough = samples * 2 >= (np.median(samples[samples > 0]) if samples.any() else 1)
         count_losses(losses, name, "under half of the slot's samples", ~enough & (samples > 0))
         signals[name] = np.where(enough, mean, np.nan)
     return Grid(int(slot[0]) * SLOT_S, step_s, signals)

@@ -7,11 +7,12 @@ import numpy as np
 from controller.core.slots import SLOT_S, Floats, iso_time
 from controller.errors import InputError
 from simulator.readers.series.duplicates import CONFLICT_SHARE, CONFLICTING, TOLERANCE
+from simulator.readers.series.fine import joined
 from simulator.readers.series.frozen import frozen_slots
 from simulator.readers.series.gridding import Grid
 from simulator.readers.series.turbine_matching import WIND
 from simulator.readers.series.understood import FROZEN, MERGED, ROWS, Losses, count_losses
-from simulator.series import SIGNALS, Series
+from simulator.series import SIGNALS, FineSeries, Series
 
 Placed = tuple[str, Grid]
 
@@ -35,7 +36,23 @@ def merge(
         for signal, frozen in frozen_slots(signals, step_s).items():
             signals[signal] = np.where(frozen, np.nan, signals[signal])
             count_losses(losses, signal, FROZEN, frozen)
-    return Series(name, start_s, **signals, step_s=max(step_s, SLOT_S), fine=None)
+    fine = _fine(own, signals, start_s, count)
+    return Series(name, start_s, **signals, step_s=max(step_s, SLOT_S), fine=fine)
+
+
+def _fine(
+    own: Sequence[Placed], signals: dict[str, Floats], start_s: int, count: int
+) -> FineSeries | None:
+    """The fine data, without what the slots have lost as frozen or conflicting."""
+    parts = [(grid, grid.fine) for _, grid in own if grid.fine is not None]
+    for grid, fine in parts:
+        first = (grid.start_s - start_s) // SLOT_S
+        for signal in fine.signals.keys() - signals.keys():
+            del fine.signals[signal]
+        for signal, values in fine.signals.items():
+            lost = np.isnan(signals[signal][first : first + grid.count])
+            values[lost & ~np.isnan(grid.signals[signal])] = np.nan
+    return joined([(grid.start_s, fine) for grid, fine in parts], start_s, count)
 
 
 def _merged(

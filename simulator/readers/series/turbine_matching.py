@@ -11,7 +11,7 @@ from simulator.readers.series.understood import Reading
 from simulator.series import Dataset
 
 WIND = "wind_speed_mps"
-_WEATHER = {"temperature_c", "rain_mm_h", "wind_direction_deg"}
+_WEATHER = {"temperature_c", "rain_mm_h", "wind_direction_deg", "humidity_percent", "rain_switch"}
 
 
 @dataclass(frozen=True)

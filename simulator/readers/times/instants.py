@@ -1,7 +1,7 @@
 """Date and time columns to instants in UTC, at the file's full resolution."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import tzinfo
 from functools import partial
 
@@ -65,17 +65,21 @@ def read_instants(
     zone: tzinfo,
     date_order: DateOrder | None = None,
     groups: np.ndarray | None = None,
+    ignore_offsets: bool = False,
 ) -> Instants:
     """Read a column of stamps, or one of dates with another of clock times.
 
-    Stamps without an offset are read in `zone`. The hour that autumn repeats is resolved by the
-    order of the rows, within each of `groups` (a small code for each row) if given. Rows that
-    are no data, such as a total, get NaN. Many unreadable stamps raise `InputError`.
+    Stamps without an offset are read in `zone`, and with `ignore_offsets` all are. The hour that
+    autumn repeats is resolved by the order of the rows, within each of `groups` (a small code for
+    each row) if given. Rows that are no data, such as a total, get NaN. Many unreadable stamps
+    raise `InputError`.
     """
     raw = cells.columns[column]
     if clock_column is not None:
         raw = joined(cells.text(column), cells.text(clock_column))
     stamps = _typed(raw) or _iso(raw) or _spelt(raw, cells, date_order)
+    if ignore_offsets:
+        stamps = replace(stamps, offset_s=np.full(len(raw), np.nan))
     wall_s = stamps.wall_s
     wall_s[(wall_s < _LIMITS_S[0]) | (wall_s >= _LIMITS_S[1])] = np.nan
     unreadable = _unreadable(raw, np.isnan(wall_s), cells)
@@ -147,7 +151,10 @@ def _seconds(moments: pl.Series) -> Floats:
 def _typed(raw: pl.Series) -> _Stamps | None:
     if not isinstance(raw.dtype, pl.Datetime):
         return None
-    return _Stamps(_seconds(raw), np.full(len(raw), 0.0 if raw.dtype.time_zone else np.nan))
+    if not raw.dtype.time_zone:
+        return _Stamps(_seconds(raw), np.full(len(raw), np.nan))
+    wall_s = _seconds(raw.dt.replace_time_zone(None))
+    return _Stamps(wall_s, (wall_s - _seconds(raw)).round())
 
 
 def _iso(raw: pl.Series) -> _Stamps | None:

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
-from simulator.readers.options import parse_zone
+from controller.core.calendar.zones import zone_or_offset
 from simulator.readers.tables.any_file import read_tables
 from simulator.readers.times.instants import read_instants
 from tests.support.dialects import BERLIN, read_lines, refusal, same, slot_lines, wind_file
@@ -98,7 +98,7 @@ def test_the_zone_is_the_option_then_the_file_then_the_site(tmp_path):
         return (reading.series[0].start_s - JUNE) / 3600, len(reading.notices)
 
     assert start_h([HEADER]) == (-2, 1)
-    assert start_h([HEADER], timezone=parse_zone("UTC-5")) == (5, 0)
+    assert start_h([HEADER], timezone=zone_or_offset("UTC-5")) == (5, 0)
     assert start_h(["time_utc,wind_speed_mps"]) == (0, 0)
     assert start_h(["Zeit (MEZ),wind_speed_mps"]) == (-1, 0)
     assert start_h(["Time zone: Europe/London", HEADER]) == (-1, 0)
@@ -190,3 +190,9 @@ def test_a_stray_date_does_not_stretch_the_series(tmp_path, year):
     reading = read_lines(tmp_path, HEADER, *slot_lines(range(9)), f"{year}-01-01 00:00,5")
     same(reading.series[0].wind_speed_mps, range(9))
     assert "line 11" in reading.warnings[0]
+
+
+def test_a_zone_is_known_in_any_case_or_refused():
+    assert zone_or_offset(" europe/berlin") == BERLIN and str(zone_or_offset("z")) == "UTC"
+    with pytest.raises(ValueError, match=r"UTC\+1"):
+        zone_or_offset("Berlin")
