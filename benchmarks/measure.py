@@ -109,7 +109,7 @@ def haute_borne(path: Path) -> tuple[Series, ...]:
 def one_year(series: Series, year: int) -> Series:
     start_s, count = int(datetime(year, 1, 1, tzinfo=UTC).timestamp()), 365 * SLOTS_PER_DAY
     signals = {name: series.span(name, start_s, count) for name in series.recorded}
-    return Series(series.turbine, start_s, step_s=series.step_s, fine=None, **signals)
+    return series.with_signals(start_s, signals)
 
 
 def write_copies(path: Path, ids: Iterable[str]) -> Path:

@@ -1,11 +1,13 @@
 """The clean series: what the readers produce and everything else consumes."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from controller.core.slots import SLOT_S, Floats, Ints
+from controller.core.slots import SLOT_S, Bools, Floats, Ints
 
 SIGNALS = (
     "wind_speed_mps",
@@ -58,6 +60,8 @@ class Series:
     rain_switch: Floats | None = None  # the share of the slot in which it said wet
     stop_request: Floats | None = None  # the share of the slot in which a stop was requested
     fine: FineSeries | None = None
+    keeps_frozen: bool = False  # made-up data: a value that never changes is still evidence
+    frozen_s: Mapping[str, Ints] = field(default_factory=dict)  # by signal: slots lost as frozen
 
     @property
     def end_s(self) -> int:
@@ -83,6 +87,15 @@ class Series:
             if first < last:
                 result[first - offset : last - offset] = values[first:last]
         return result
+
+    def with_signals(self, start_s: int, signals: Mapping[str, Any]) -> "Series":
+        """Other slot means of the same turbine and source."""
+        kept = {"step_s": self.step_s, "keeps_frozen": self.keeps_frozen}
+        return Series(self.turbine, start_s, **{**signals, **kept})
+
+    def was_frozen(self, signal: str, start_s: int, count: int) -> Bools:
+        """Of the slots of `span`, those that are NaN because the signal had stopped changing."""
+        return np.isin(start_s + SLOT_S * np.arange(count), self.frozen_s.get(signal, ()))
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,4 +20,4 @@ def spliced(years: Sequence[Year]) -> Series:
         lacking = np.isnan(signals["wind_speed_mps"])
         for name, values in signals.items():
             values[lacking] = series.span(name, other_start_s, count)[lacking]
-    return Series(series.turbine, start_s, **signals, step_s=series.step_s, fine=None)
+    return series.with_signals(start_s, signals)

@@ -6,12 +6,13 @@ the real 10-minute changes on which a controller's lag depends.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from controller.core.calendar.night import DAYTIME, NightClock
 from controller.core.calendar.season import WHOLE_YEAR, month_of
-from controller.core.slots import SLOT_S, SLOTS_PER_DAY, Floats, Ints
+from controller.core.slots import SLOTS_PER_DAY, Floats, Ints
 from controller.errors import InputError
 from simulator.climate.long_term.analogues import balanced_choice, candidates
 from simulator.climate.long_term.distribution import QuantileMap, Scores
@@ -155,13 +156,11 @@ def synthesise(relation: Relation, years: list[int], seed: int) -> Series:
     """The given years, in rising order, with no values in any year between them."""
     first = int(WHOLE_YEAR.days_in(years[0])[0])
     count = (int(WHOLE_YEAR.days_in(years[-1])[-1]) + 1 - first) * SLOTS_PER_DAY
-    signals: dict[str, Floats] = {}
+    signals: dict[str, Any] = {}
     for year in years:
         start = (int(WHOLE_YEAR.days_in(year)[0]) - first) * SLOTS_PER_DAY
         for name, values in _draw_year(relation, year, seed).items():
             if name not in signals:
                 signals[name] = np.full(count, np.nan)
             signals[name][start : start + len(values)] = values
-    return Series(
-        relation.turbine, relation.clock.day_start_s(first), step_s=SLOT_S, fine=None, **signals
-    )
+    return Series(relation.turbine, relation.clock.day_start_s(first), **signals)

@@ -183,6 +183,4 @@ def assemble(series: Series, months: list[ChosenMonth], year: int) -> Series:
         return np.concatenate(parts)
 
     signals = {name: joined(name) for name in series.recorded}
-    return Series(
-        series.turbine, _month_span(year, 1)[0], step_s=series.step_s, fine=None, **signals
-    )
+    return series.with_signals(_month_span(year, 1)[0], signals)

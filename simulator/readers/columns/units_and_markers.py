@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from controller.core.slots import Bools, Floats
+from controller.core.units import UNITS, Unit, unit_name
 from controller.errors import InputError
 from simulator.readers.columns.channels import Channel
 from simulator.readers.message_parts import Remarks
@@ -24,20 +25,6 @@ POSSIBLE = {
     "rain_switch": (0.0, 1.0),
     "stop_request": (0.0, 1.0),
 }
-_FACTORS = {
-    "km/h": 1 / 3.6,
-    "mph": 0.44704,
-    "knots": 1852 / 3600,
-    "W": 0.001,
-    "MW": 1000.0,
-    "°F": 5 / 9,
-    "rad/s": 30 / np.pi,
-    "mm/min": 60.0,
-    "mm/10min": 6.0,
-    "in/h": 25.4,
-    "in": 25.4,
-}
-_ZEROS = {"°F": 32.0, "K": 273.15}
 # Runs of nines, and the ends of 16-bit and 32-bit registers at their usual scales.
 _NINES = (99, 99.9, 99.99, 999, 999.9, 9999, 9999.9, 99_999, 999_999)
 _REGISTER_ENDS = (65_535, 32_767, -32_768, -32_767, 2**31 - 1, -(2**31), 2**32 - 1)
@@ -79,10 +66,12 @@ class Values:
 
 def converted(values: Floats, unit: str) -> Floats:
     """Values in the unit of the clean series. Rain in mm still lacks its interval."""
-    if unit not in _FACTORS and unit not in _ZEROS:
+    # An inch in a row's interval relates to a millimetre as their rates do.
+    factor, zero = UNITS.get(unit_name("in/h" if unit == "in" else unit), Unit())
+    if (factor, zero) == Unit():
         return values
     with np.errstate(over="ignore"):
-        return (values - _ZEROS.get(unit, 0.0)) * _FACTORS.get(unit, 1.0)
+        return (values - zero) * factor
 
 
 def clean_values(

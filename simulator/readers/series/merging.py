@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from controller.core.evidence import frozen_slots
 from controller.core.slots import SLOT_S, Floats, iso_time
 from controller.errors import InputError
 from simulator.readers.series.duplicates import CONFLICT_SHARE, CONFLICTING, TOLERANCE
 from simulator.readers.series.fine import joined
-from simulator.readers.series.frozen import frozen_slots
 from simulator.readers.series.gridding import Grid
 from simulator.readers.series.turbine_matching import WIND
 from simulator.readers.series.understood import FROZEN, MERGED, ROWS, Losses, count_losses
@@ -32,12 +32,22 @@ def merge(
                 if signal == WIND or not np.isnan(values).all():
                     signals[signal] = values
     step_s = max(grid.step_s for _, grid in own if WIND in grid.signals)
+    frozen_s = {}
     if not keep_frozen:
         for signal, frozen in frozen_slots(signals, step_s).items():
             signals[signal] = np.where(frozen, np.nan, signals[signal])
             count_losses(losses, signal, FROZEN, frozen)
+            frozen_s[signal] = start_s + SLOT_S * np.flatnonzero(frozen)
     fine = _fine(own, signals, start_s, count)
-    return Series(name, start_s, **signals, step_s=max(step_s, SLOT_S), fine=fine)
+    return Series(
+        name,
+        start_s,
+        **signals,
+        step_s=max(step_s, SLOT_S),
+        fine=fine,
+        keeps_frozen=keep_frozen,
+        frozen_s=frozen_s,
+    )
 
 
 def _fine(

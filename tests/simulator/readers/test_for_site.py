@@ -70,7 +70,9 @@ def test_fine_data_covers_whole_slots_and_joins_files_on_the_coarser_step(tmp_pa
     header, options = "time,wind,power", ReadOptions(UTC, stamp="end", keep_fine=True)
     first = slot_lines([f"{n},{n * 10}" for n in range(8)], "2024-06-01 00:03", minutes=1)
     second = slot_lines([f"{n},0" for n in range(5)], "2024-06-01 00:22", minutes=2)
-    paths = [wind_file(tmp_path, header, *rows, name=rows[0][-3:]) for rows in (first, second)]
+    paths = [
+        wind_file(tmp_path, header, *rows, name=f"{len(rows)}.csv") for rows in (first, second)
+    ]
     fine = read_series(paths[0], options).series[0].fine
     assert (fine.start_s, fine.step_s, fine.rotor_speed_rpm) == (JUNE, 60, None)
     same(fine.power_kw, [np.nan, np.nan, *range(0, 80, 10)])
@@ -90,6 +92,8 @@ def test_frozen_wind_is_missing_in_the_fine_data_too(tmp_path):
     cells = [*(np.arange(300) / 50), *[7.3] * 180]
     reading = read_lines(tmp_path, "time,wind", *slot_lines(cells, minutes=1), keep_fine=True)
     same(reading.series[0].fine.wind_speed_mps, [*cells[:300], *[np.nan] * 180])
+    frozen = reading.series[0].was_frozen("wind_speed_mps", JUNE + 29 * 600, 20)
+    assert frozen.tolist() == [False, *[True] * 18, False]
 
 
 def test_humidity_and_switches(tmp_path):
