@@ -7,12 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from controller.core.calendar.night import NightClock
+from controller.core.calendar.night import DAYTIME, NightClock
 from controller.core.calendar.season import Season, date_of
 from controller.core.risk import ActivityModel
 from controller.core.slots import SLOT_S, SLOTS_PER_DAY, Bools, Floats, Ints
 from simulator.readers.detections.files import Detections
-from simulator.readers.detections.outages import DetectorLog, NightSpan
+from simulator.readers.detections.options import NightSpan
+from simulator.readers.detections.outages import DetectorLog
 from simulator.replay.year import Year, day_sums
 from simulator.series import Series
 
@@ -111,6 +112,23 @@ def _lacks_wind(year: Year) -> Bools:
     return np.asarray((100 * known < LEAST_WIND_PERCENT * day_sums(dark)) | (known == 0))
 
 
+def _by_slot(year: Year, detections: Detections) -> Ints:
+    """The recordings in each slot. An interval's count is shared by those of its slots that are
+    in the night, so that an hour which begins before dusk loses none of its bats."""
+    slots_s, is_night = year.position.slots_s, year.position.night_interval != DAYTIME
+    first = (detections.time_s - slots_s[0]) // SLOT_S
+    inside = (first >= 0) & (first < len(slots_s))
+    length = np.maximum(detections.span_s[inside, None] // SLOT_S, 1)
+    steps = np.arange(length.max(initial=1))
+    slot = np.minimum(first[inside, None] + steps, len(slots_s) - 1)  # [row, step]
+    shares = (steps < length) & is_night[slot]
+    shares[:, 0] |= ~shares.any(axis=1)
+    # Differences of a rounded running sum are whole numbers that add up to the count.
+    so_far = shares.cumsum(axis=1)
+    parts = np.diff(detections.count[inside, None] * so_far // so_far[:, -1:], prepend=0)
+    return np.bincount(slot.ravel(), parts.ravel(), len(slots_s)).astype(np.int64)
+
+
 def _record_year(
     year: Year, season: Season, detections: Detections, log: DetectorLog
 ) -> RecordedYear:
@@ -118,7 +136,7 @@ def _record_year(
     slot = (detections.time_s - slots_s[0]) // SLOT_S
     inside = (slot >= 0) & (slot < len(slots_s))
     rows = np.bincount(slot[inside], minlength=len(slots_s))
-    count = np.bincount(slot[inside], detections.count[inside], len(slots_s)).astype(np.int64)
+    count = _by_slot(year, detections)
     surveyed = _within(year.days, log.periods)
     declared = bool(surveyed.any())
     if not declared:

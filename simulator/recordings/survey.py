@@ -1,7 +1,7 @@
 """One detector's survey: its years, their validity, and the site factor that they give."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -34,7 +34,6 @@ _LARGEST_DIFFERENCE = 1.0
 class SurveyOptions:
     """`year` takes that year's site factor alone."""
 
-    log: DetectorLog = field(default_factory=DetectorLog)
     year: int | None = None
     drop_quiet_months: bool = False
     own_model: bool = False
@@ -190,6 +189,7 @@ def evaluate_survey(
     season: Season,
     series: Series,
     detections: Detections,
+    log: DetectorLog,
     options: SurveyOptions,
 ) -> Survey:
     """Raises `InputError` if no bat was recorded in a valid night."""
@@ -199,7 +199,7 @@ def evaluate_survey(
             "detector, or set model.site_factor and leave --detections out"
         )
     counted = Season(min(season.start, SURVEY_SEASON.start), max(season.end, SURVEY_SEASON.end))
-    years = list(record_years(clock, series, counted, detections, options.log))
+    years = list(record_years(clock, series, counted, detections, log))
     quiet = QuietMonths(season)
     if options.drop_quiet_months:
         quiet = drop_quiet_months(years, season, detector.name)

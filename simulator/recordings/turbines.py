@@ -1,19 +1,17 @@
-"""Whose recordings are whose, on a site of several turbines."""
+"""The survey of each turbine of a site, and what stands in where a turbine has none."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 
-import polars as pl
-
 from controller.core.coefficients import DETECTORS
+from controller.core.remarks import ABOUT
 from controller.core.risk import Detector
 from controller.errors import InputError
 from controller.settings import Site, Turbine
-from simulator.readers import ReadOptions
-from simulator.readers.detections.files import Remarks, detections_of
-from simulator.readers.detections.outages import DetectorLog, NightSpan
+from simulator.readers.detections import Recordings
+from simulator.readers.detections.remarks import Remarks
+from simulator.readers.detections.turbines import read_recordings
 from simulator.readers.message_parts import listed
-from simulator.readers.series.turbine_matching import configured_id
 from simulator.recordings.survey import Survey, SurveyOptions, evaluate_survey
 from simulator.series import Series
 
@@ -22,51 +20,6 @@ def _detector(site: Site, turbine: Turbine, options: SurveyOptions) -> Detector:
     """With the activity model that the site file names, since the factor must fit that one."""
     published = DETECTORS[site.require_model().detector]
     return published if options.own_model else turbine.detector or published
-
-
-def _id_at(site: Site, name: str) -> str | None:
-    return configured_id(name, ReadOptions(turbine_ids=tuple(t.id for t in site.turbines)))
-
-
-def _log_at(site: Site, log: DetectorLog, turbine_id: str) -> DetectorLog:
-    def applies(span: NightSpan) -> bool:
-        if span.turbine and _id_at(site, span.turbine) is None:
-            raise InputError(
-                f"nights are declared for {span.turbine!r}, which is not configured; choose from "
-                f"{listed(turbine.id for turbine in site.turbines)}"
-            )
-        return not span.turbine or _id_at(site, span.turbine) == turbine_id
-
-    return DetectorLog(*(tuple(filter(applies, spans)) for spans in vars(log).values()))
-
-
-def _rows_by_turbine(
-    site: Site, ids: list[str], rows: pl.DataFrame, remarks: Remarks
-) -> dict[str, pl.DataFrame]:
-    names = rows["turbine"].unique(maintain_order=True).to_list()
-    if set(names) <= {""}:
-        if len(ids) > 1:
-            remarks.warnings.append(
-                "the recordings name no turbine, so each turbine takes them as its own; name the "
-                "one that carried the detector with --detections-turbine"
-            )
-        return dict.fromkeys(ids, rows)
-    if "" in names and len(ids) > 1:
-        raise InputError(
-            f"{rows.filter(turbine='')['path'][0]}: names no turbine, unlike other files of "
-            "recordings; name it with --detections-turbine"
-        )
-    owners = {name: _id_at(site, name) if name else ids[0] for name in names}
-    others = [name for name, owner in owners.items() if owner not in ids]
-    if len(others) == len(names):
-        raise InputError(
-            f"{rows['path'][0]}: the recordings are from {listed(others)}, but the wind data is "
-            f"from {listed(ids)}; use the same names, or give --detections-column turbine=none"
-        )
-    if others:
-        remarks.warnings.append(f"recordings without wind data are left out: {listed(others)}")
-    owner = pl.col("turbine").replace_strict(owners, return_dtype=pl.String)
-    return {i: rows.filter(owner == i) for i in ids if i in owners.values()}
 
 
 def _stand_in(site: Site, turbine: Turbine, busiest: Survey, remarks: Remarks) -> Survey | None:
@@ -91,22 +44,23 @@ def _stand_in(site: Site, turbine: Turbine, busiest: Survey, remarks: Remarks) -
 def survey_site(
     site: Site,
     every: Iterable[Series],
-    rows: pl.DataFrame,
+    recordings: Recordings,
     options: SurveyOptions,
     remarks: Remarks,
 ) -> dict[str, Survey]:
     """By turbine id. A turbine that keeps its configured site factor has no entry."""
     series, season = {one.turbine: one for one in every}, site.require_model().season.build()
     surveys = {}
-    for name, own in _rows_by_turbine(site, list(series), rows, remarks).items():
-        detector, detections = _detector(site, site.turbine(name), options), detections_of(own)
-        here = replace(options, log=_log_at(site, options.log, name))
+    for name, (detections, log) in read_recordings(site, list(series), recordings, remarks).items():
+        detector = _detector(site, site.turbine(name), options)
         try:
             surveys[name] = evaluate_survey(
-                site.clock, detector, season, series[name], detections, here
+                site.clock, detector, season, series[name], detections, log, options
             )
         except InputError as error:
             raise InputError(f"{listed(map(str, detections.paths))}: {name}: {error}") from None
+        remarks.notices += [ABOUT(subject=name, remark=text) for text in surveys[name].notices]
+        remarks.warnings += [ABOUT(subject=name, remark=text) for text in surveys[name].warnings]
     busiest = max(surveys.values(), key=lambda survey: survey.site_factor)
     found = {
         name: surveys.get(name) or _stand_in(site, site.turbine(name), busiest, remarks)

@@ -2,18 +2,17 @@
 
 import argparse
 import re
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from controller.command_line import remark
+from controller.command_line import advanced_group, remark
 from controller.core.calendar.season import day_number
 from controller.errors import InputError
 from simulator.commands.options.data import zone_argument
+from simulator.readers.detections import NightSpan, Recordings
 from simulator.readers.detections.columns import MEANINGS
-from simulator.readers.detections.files import DetectorOptions, Remarks, read_detections
-from simulator.readers.detections.outages import DetectorLog, NightSpan, read_outages
+from simulator.readers.detections.remarks import Remarks
 from simulator.series import Dataset
 
 if TYPE_CHECKING:
@@ -21,6 +20,11 @@ if TYPE_CHECKING:
     from simulator.recordings import Survey
 
 _SPAN = "[ID=]FIRST[..LAST]"
+_NEED_DETECTIONS = (
+    *("detections_turbine", "detections_column", "not_bats", "detector_timezone"),
+    *("detector_date_order", "survey_period", "outage", "microphone_fault", "outages"),
+    *("site_factor_year", "drop_quiet_months", "own_activity_model"),
+)
 
 
 def _span_argument(text: str) -> NightSpan:
@@ -46,16 +50,12 @@ def _column_argument(text: str) -> tuple[str, str]:
     return meaning, header
 
 
-def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("bat recordings").add_argument
-    add(
-        "--detections",
-        nargs="+",
-        action="extend",
-        type=Path,
-        metavar="FILE",
-        help="recordings from the nacelle, a row each; they override site_factor",
+def add_detection_arguments(parser: argparse.ArgumentParser, purpose: str) -> None:
+    """`--detections`, with `purpose` as its help, and the options that say how to read it."""
+    parser.add_argument(
+        "--detections", nargs="+", action="extend", type=Path, metavar="FILE", help=purpose
     )
+    add = advanced_group(parser, "bat recordings").add_argument
     add(
         "--detections-turbine",
         nargs="+",
@@ -70,28 +70,41 @@ def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"name a column ({', '.join(MEANINGS)}); the header `none` leaves it out",
     )
     add(
+        "--not-bats",
+        nargs="+",
+        action="extend",
+        metavar="LABEL",
+        help="species labels that are noise or other animals",
+    )
+    add(
         "--detector-timezone",
         type=zone_argument,
         metavar="ZONE",
-        help="the zone of the detector's clock, such as UTC+2 (default: the site's)",
+        help="the zone of the detector's clock, such as UTC+2 (default: the file's, or the site's)",
     )
     add(
         "--detector-date-order",
         choices=("dmy", "mdy", "ymd"),
         help="the order of the detector's dates, where they do not show it",
     )
-    for option, purpose in {
+    for option, nights in {
         "--survey-period": "nights with the detector in place (default: first to last recording)",
         "--outage": "nights in which the detector was out, named by their evenings",
         "--microphone-fault": "nights with the microphone more than 6 dB off its calibration",
     }.items():
-        add(option, action="append", type=_span_argument, metavar=_SPAN, help=purpose)
+        add(option, action="append", type=_span_argument, metavar=_SPAN, help=nights)
     add(
         "--outages",
         type=Path,
         metavar="FILE",
         help="both kinds of night as a table: start[,end][,turbine][,microphone_db]",
     )
+
+
+def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
+    """The options of recordings that are to give a site factor."""
+    add_detection_arguments(parser, "bat recordings from the nacelle; they override site_factor")
+    add = advanced_group(parser, "site factor from recordings").add_argument
     add(
         "--site-factor-year",
         type=int,
@@ -110,54 +123,38 @@ def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _refuse_idle_options(args: argparse.Namespace) -> None:
-    parser = argparse.ArgumentParser()
-    add_recording_arguments(parser)
-    for name in vars(parser.parse_args([])):
-        if getattr(args, name):
-            raise InputError(f"--{name.replace('_', '-')} is about recordings; add --detections")
-
-
-def _files(args: argparse.Namespace) -> list[tuple[Path, str]]:
-    owners = args.detections_turbine or [""]
-    if len(owners) == 1:
-        owners = owners * len(args.detections)
-    if len(owners) != len(args.detections):
-        raise InputError("--detections-turbine: name one turbine, or one for each file")
-    return list(zip(args.detections, owners, strict=True))
+def recordings_of(args: argparse.Namespace) -> Recordings | None:
+    """None without `--detections`. Its other options are refused then, not ignored."""
+    if not args.detections:
+        for name in _NEED_DETECTIONS:
+            if getattr(args, name, None):
+                option = f"--{name.replace('_', '-')}"
+                raise InputError(f"{option} is about recordings; add --detections")
+        return None
+    return Recordings(
+        files=tuple(args.detections),
+        turbines=tuple(args.detections_turbine or ()),
+        columns=dict(args.detections_column or ()),
+        zone=args.detector_timezone,
+        date_order=args.detector_date_order,
+        not_bats=tuple(args.not_bats or ()),
+        periods=tuple(args.survey_period or ()),
+        outages=tuple(args.outage or ()),
+        microphone_faults=tuple(args.microphone_fault or ()),
+        log_file=args.outages,
+    )
 
 
 def read_surveys(args: argparse.Namespace, site: "Site", dataset: Dataset) -> dict[str, "Survey"]:
     """By turbine id; one without an entry keeps its site factor. Remarks go to standard error."""
-    if not args.detections:
-        _refuse_idle_options(args)
+    if (recordings := recordings_of(args)) is None:
         return {}
     from simulator.recordings import SurveyOptions
     from simulator.recordings.turbines import survey_site
 
-    remarks, zone = Remarks(), args.detector_timezone or site.zone
-    reading = DetectorOptions(zone, args.detector_date_order, dict(args.detections_column or ()))
-    rows = read_detections(_files(args), reading, remarks)
-    if remarks.zoneless and args.detector_timezone is None:
-        remarks.notices.append(f"recordings are read in {zone}; --detector-timezone changes that")
-    filed = read_outages(args.outages, site.clock, reading, remarks) if args.outages else None
-    log = DetectorLog(
-        periods=tuple(args.survey_period or ()),
-        outages=(*(args.outage or ()), *(filed.outages if filed else ())),
-        microphone_faults=(
-            *(args.microphone_fault or ()),
-            *(filed.microphone_faults if filed else ()),
-        ),
-    )
-    options = SurveyOptions(
-        log, args.site_factor_year, args.drop_quiet_months, args.own_activity_model
-    )
+    remarks = Remarks()
+    options = SurveyOptions(args.site_factor_year, args.drop_quiet_months, args.own_activity_model)
     try:
-        surveys = survey_site(site, dataset.series, rows, options, remarks)
-        for name, survey in surveys.items():
-            remarks.notices += [f"{name}: {notice}" for notice in survey.notices]
-            remarks.warnings += [f"{name}: {warning}" for warning in survey.warnings]
+        return survey_site(site, dataset.series, recordings, options, remarks)
     finally:  # what was assumed may explain an error
         remark(remarks.notices, remarks.warnings)
-    logs = [args.outages] if args.outages else []
-    return {name: replace(one, paths=(*one.paths, *logs)) for name, one in surveys.items()}

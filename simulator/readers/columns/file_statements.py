@@ -63,6 +63,16 @@ def _declared_zone(table: Table, times: tuple[Column, ...]) -> tzinfo | None:
     return UTC if any(header_key(column.header).endswith("utc") for column in times) else None
 
 
+def stated_zone(table: Table, time_columns: list[int]) -> tzinfo | None:
+    """The zone that a table's titles, or the head of its time columns, state."""
+    rows = table.head.unit_rows
+    times = (
+        Column(n, table.header[n], "", below=tuple(row[n] for row in rows if len(row) > n))
+        for n in time_columns
+    )
+    return _declared_zone(table, tuple(times))
+
+
 def _zone(table: Table, times: tuple[Column, ...], options: ReadOptions) -> tuple[tzinfo, str, str]:
     declared = _declared_zone(table, times)
     if options.timezone is not None:

@@ -1,1 +1,6 @@
-"""Internal: a bat detector's recordings, and the nights in which it did not work."""
+"""A bat detector's recordings, and when it worked. The names in `__all__` are public."""
+
+from simulator.readers.detections.options import NightSpan, Recordings
+from simulator.readers.detections.passes import Passes, SitePasses, read_passes
+
+__all__ = ["NightSpan", "Passes", "Recordings", "SitePasses", "read_passes"]

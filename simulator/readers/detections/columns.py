@@ -1,14 +1,20 @@
-"""Which columns of a detector's export hold the time, the turbine and the species."""
+"""Which columns of a detector's export hold the time, the turbine, the species and the count.
 
+A column is found by the user's word, else by a header that we know, else by what it holds.
+"""
+
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from controller.errors import InputError
-from simulator.readers.columns.headers import header_key
+from simulator.readers.columns.headers import header_key, time_kind
+from simulator.readers.detections.species import Kind, is_known, kind_of, names_a_species
 from simulator.readers.message_parts import listed
 from simulator.readers.tables.cells import Row, Table
 
-# As `header_key` gives them, the preferred ones first.
+_THINGS = "(bat|fledermaus)?(recordings|pass(es|ages)|contacts|kontakte|aufnahmen|detections|bats)"
+# Patterns for `header_key`, the preferred ones first.
 _HEADERS = {
     "stamp": "datetime timestamp datumuhrzeitderaufnahme datumuhrzeit datumzeit zeitstempel "
     "zeitpunkt aufnahmezeit aufnahmezeitpunkt dateandtime dateheure horodatage recordingtime "
@@ -16,78 +22,172 @@ _HEADERS = {
     "date": "date datum aufnahmedatum",
     "time": "time uhrzeit zeit heure",
     "turbine": "turbine turbineid turbinename windturbinename wea wtg anlage eolienne",
-    "manual": "manualid manual manuell",
-    "species": "species speciestext autoid art espece taxon species1 species2 species3 art1 art2 "
-    "art3 label",
-    "count": "count recordings anzahl anzahlaufnahmen anzahlgemesseneraufnahmen",
-    "name": "infile file filename dateiname datei fichier recording",
+    "manual": "validateurtaxon manualid manual manuell observateurtaxon "
+    "(manual|verified|validated|corrected)(id|species|taxon)|speciesmanualid",
+    "species": "species speciestext autoid art espece taxon species[123] art[123] label "
+    "tadaridataxon",
+    "count": "count recordings anzahl anzahlaufnahmen anzahlgemesseneraufnahmen "
+    f"(n|no|nb|num|number|nombre|anzahl|total|sum)?(of|de|der)?{_THINGS}(count|total|perhour)? "
+    "(bat|pass|contact)(count|occurrence|activity|presence)s? counts",
+    "name": "infile file filename dateiname datei fichier recording nomd[ue]fichier "
+    "(audio|sound|wav|original|recording)(file|filename|name)",
     "offset": "offset",
     "place": "place site location standort detector detektor device",
 }
 MEANINGS = ("time", "date", "turbine", "species", "manual", "count")
+TIME_IN_NAME = r"(?:^|\D)(\d{4})-?(\d\d)-?(\d\d)[_T $-](\d\d)[-_h]?(\d\d)[-_m]?(\d\d)"
+
+# What describes one recording or repeats its time, and so cannot change the result.
+_HARMLESS = re.compile(
+    r".*(freq|khz|ms$|md5|latitude|longitude|temperat|orgid|userid).*|(in|out)dir|folder|outfile.*"
+    r"|channel|duration|(date|time|hour)12|year|month|week|day|hour|minute|second|nightdate|pulses"
+    r"|matching|matchratio|margin|alternates?\d?|f(c|k|max|min|mean)|s[c1]|dur|tbc|t[ck]|qual"
+    r"|files|notes?|temps(debut|fin)|.*(wind|speed|rain|humid).*"
+)
+_CALLS_OF_A_RECORDING = ("n", "calls")
 
 
 @dataclass(frozen=True)
 class Columns:
-    """Indices into the header. `identity` tells rows of one sound file from those of another."""
+    """Indices into the header. `identity` tells rows of one sound file from those of another.
+
+    `counts` has several columns where each species has its own, and then `by_species` is set.
+    `guessed` is a species column that only its content shows. `unused` might matter.
+    """
 
     stamp: int
     clock: int | None
+    time_in_name: bool
     turbine: int | None
-    manual: int | None
-    count: int | None
     place: int | None
+    manual: tuple[int, ...]
     species: tuple[int, ...]
+    guessed: bool
+    counts: tuple[int, ...]
+    by_species: bool
     identity: tuple[int, ...]
+    unused: tuple[int, ...]
 
     @property
     def every(self) -> set[int]:
-        single = (self.stamp, self.clock, self.turbine, self.manual, self.count, self.place)
-        return {*self.species, *self.identity, *(n for n in single if n is not None)}
+        single = (self.stamp, self.clock, self.turbine, self.place)
+        several = (*self.manual, *self.species, *self.counts, *self.identity)
+        return {*several, *(n for n in single if n is not None)}
 
 
 def _found(header: Row, chosen: Mapping[str, str]) -> dict[str, list[int]]:
     keys = [header_key(cell) for cell in header]
-    names = {meaning: text.split() for meaning, text in _HEADERS.items()}
+    patterns = {meaning: text.split() for meaning, text in _HEADERS.items()}
     if "time" in chosen or "date" in chosen:
-        names["stamp"] = []
-    names |= {meaning: [header_key(name)] for meaning, name in chosen.items()}
-    return {
-        meaning: [index for name in wanted for index, key in enumerate(keys) if key == name]
-        for meaning, wanted in names.items()
+        patterns["stamp"] = []
+    patterns |= {meaning: [re.escape(header_key(name))] for meaning, name in chosen.items()}
+    found = {
+        meaning: [n for one in wanted for n, key in enumerate(keys) if re.fullmatch(one, key)]
+        for meaning, wanted in patterns.items()
     }
+    # Headers that say more, such as `Time (UTC)`, are those of the wind data.
+    if not found["stamp"] and "time" not in chosen:
+        for meaning, kind in (("stamp", "stamp"), ("date", "date"), ("time", "clock")):
+            if not found[meaning] and meaning not in chosen and not found["time"]:
+                found[meaning] = [n for n, cell in enumerate(header) if time_kind(cell) == kind]
+    return {meaning: list(dict.fromkeys(columns)) for meaning, columns in found.items()}
 
 
 def has_time(header: Row, chosen: Mapping[str, str]) -> bool:
     found = _found(header, chosen)
-    return bool(found["stamp"] or found["date"] or found["time"])
+    # A title line such as `File: bats.csv` has a name too, but then a value beside it.
+    is_list_of_names = found["name"] and not any(re.search(r"\d{4}|\.\w{3}$", c) for c in header)
+    return bool(found["stamp"] or found["date"] or found["time"] or is_list_of_names)
 
 
-def _is_text(table: Table, column: int) -> bool:
-    return any(row[column][:1].isalpha() for row in table.head.sample if len(row) > column)
+def _sample(table: Table, column: int) -> list[str]:
+    return [row[column] for row in table.head.sample if len(row) > column and row[column]]
+
+
+def holds_labels(table: Table, column: int) -> bool:
+    cells = _sample(table, column)
+    return 2 * sum(map(names_a_species, cells)) > len(cells) and not _holds_names(table, column)
+
+
+def holds_whole_numbers(table: Table, column: int) -> bool:
+    cells = [cell for cell in _sample(table, column) if header_key(cell) not in ("na", "nan")]
+    return bool(cells) and all(re.fullmatch(r"\d{1,5}([.,]0+)?", cell) for cell in cells)
+
+
+def _holds_names(table: Table, column: int) -> bool:
+    return any(re.search(TIME_IN_NAME, cell) for cell in _sample(table, column))
+
+
+def _holds_seconds(table: Table, column: int) -> bool:
+    """As a call's `start_time` within its sound file does."""
+    return all(re.fullmatch(r"\d{1,4}([.,]\d+)?", cell) for cell in _sample(table, column))
+
+
+def _time_columns(table: Table, found: dict[str, list[int]]) -> tuple[int, int | None, bool]:
+    """The stamp or date, the time of day if it is apart, and whether the stamp is a file's name."""
+    stamps = [*found["stamp"], *found["date"], *found["time"]]
+    clock = found["time"][0] if found["date"] and found["time"] and not found["stamp"] else None
+    is_whole = stamps and (
+        found["stamp"] or clock is not None or ":" in str(_sample(table, stamps[0]))
+    )
+    names = [column for column in found["name"] if _holds_names(table, column)]
+    if names and not (is_whole and not _holds_seconds(table, stamps[0])):
+        return names[0], None, True
+    if not stamps:
+        raise InputError(
+            f"{table.place}: has no time column, and the names in "
+            f"{table.header[found['name'][0]]!r} hold no time like _20240713_223107; give "
+            f"--detections-column time= one of {listed(table.header, 40)}"
+        )
+    return stamps[0], clock, False
+
+
+def _species_counts(table: Table, free: list[int]) -> list[int]:
+    """The columns of a table that has one for each species."""
+    numbers = [n for n in free if holds_whole_numbers(table, n)]
+    # `Wind` and `Rain` are labels of noise, but as headers they are the weather.
+    named = [n for n in numbers if header_key(table.header[n]) and is_known(table.header[n])]
+    return [n for n in named if kind_of(table.header[n]) != Kind.NOISE]
 
 
 def columns_of(table: Table, chosen: Mapping[str, str]) -> Columns:
     """`chosen` gives headers by meaning; `none` leaves a meaning out."""
-    found = _found(table.header, chosen)
+    found, keys = _found(table.header, chosen), [header_key(cell) for cell in table.header]
     for meaning, name in chosen.items():
         if not found[meaning] and name.casefold() != "none":
             raise InputError(
                 f"{table.place}: no column {name!r}; give --detections-column {meaning}= one of "
                 f"{listed(table.header, 40)}"
             )
-    if not found["species"] and "species" not in chosen:  # `Id` is as often a row's number
-        ids = [n for n, cell in enumerate(table.header) if header_key(cell) == "id"]
-        found["species"] = [column for column in ids if _is_text(table, column)]
-    first = {meaning: columns[0] for meaning, columns in found.items() if columns}
-    stamp = next(first[meaning] for meaning in ("stamp", "date", "time") if meaning in first)
+    stamp, clock, time_in_name = _time_columns(table, found)
+    if "count" not in chosen:  # `Bats` may as well hold their names
+        found["count"] = [n for n in found["count"] if not holds_labels(table, n)]
+    for meaning in ("turbine", "count", "place"):
+        del found[meaning][1:]
+    taken = {column for columns in found.values() for column in columns}
+    free = [column for column in range(len(keys)) if column not in taken]
+    wide = [] if "count" in chosen or found["count"] else _species_counts(table, free)
+    guess = []
+    if not found["species"] and "species" not in chosen:
+        # `Id` is as often a row's number.
+        ids = [
+            n for n in free if keys[n] == "id" and re.search(r"(?i)'[a-z]", str(_sample(table, n)))
+        ]
+        guess = [*(n for n in free if holds_labels(table, n)), *ids][:1]
+    harmless = {n for n in free if _HARMLESS.fullmatch(keys[n]) or not _sample(table, n)}
+    if found["name"]:
+        harmless |= {n for n in free if keys[n] in _CALLS_OF_A_RECORDING}
     return Columns(
         stamp=stamp,
-        clock=first.get("time") if "date" in first and "stamp" not in first else None,
-        turbine=first.get("turbine"),
-        manual=first.get("manual"),
-        count=first.get("count"),
-        place=None if "turbine" in first else first.get("place"),
-        species=tuple(found["species"]),
-        identity=(first["name"], *found["offset"]) if "name" in first else (),
+        clock=clock,
+        time_in_name=time_in_name,
+        turbine=next(iter(found["turbine"]), None),
+        place=None if found["turbine"] else next(iter(found["place"]), None),
+        manual=tuple(found["manual"]),
+        species=tuple(found["species"] or guess),
+        guessed=bool(guess),
+        counts=tuple(found["count"] or wide),
+        by_species=bool(wide),
+        identity=(found["name"][0], *found["offset"]) if found["name"] else (),
+        unused=tuple(n for n in free if n not in {*harmless, *guess, *wide}),
     )

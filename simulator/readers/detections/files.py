@@ -1,8 +1,7 @@
-"""Lists of recordings: plain, as in Behr & Rudolph's table 2, from Kaleidoscope or BatExplorer."""
+"""Lists of recordings: a row for each, or a row with their count for each interval."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from datetime import tzinfo
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -11,96 +10,79 @@ import polars as pl
 
 from controller.core.slots import SLOT_S, Floats, Ints
 from controller.errors import InputError
+from simulator.readers.columns.headers import stamp_named
 from simulator.readers.columns.named_columns import NamedColumns
-from simulator.readers.detections.columns import Columns, columns_of, has_time
-from simulator.readers.detections.species import Kind, kind_of
-from simulator.readers.message_parts import counted, listed
-from simulator.readers.options import DateOrder
+from simulator.readers.detections import remarks as say
+from simulator.readers.detections.columns import Columns, columns_of, has_time, holds_whole_numbers
+from simulator.readers.detections.labels import (
+    column_option,
+    counts_of,
+    kinds_of,
+    labels_of,
+    name_unused,
+)
+from simulator.readers.detections.options import DetectorOptions
+from simulator.readers.detections.remarks import Remarks
+from simulator.readers.detections.times import interval_s, row_times_s
+from simulator.readers.message_parts import listed
 from simulator.readers.tables.any_file import read_tables
 from simulator.readers.tables.cells import Cells, Table
-from simulator.readers.times.instants import Instants, read_instants
 
-_MOST_PER_ROW = 999
 _REGULAR_ROWS = 100
 _EXPECTED = "a column `time`, or `date` and `time` (name it with --detections-column time=HEADER)"
 
 
-@dataclass(frozen=True)
-class DetectorOptions:
-    """`zone` is that of the detector's clock; `columns` gives headers by meaning."""
-
-    zone: tzinfo
-    date_order: DateOrder | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)
-
-
 @dataclass(frozen=True, eq=False)
 class Detections:
-    """One detector's rows. `count` is 0 for noise, which still shows that the detector ran."""
+    """One detector's rows. `count` is 0 for noise, which still shows that the detector ran.
+
+    A row counts the `span_s` from its time on; that is 0 for a single recording.
+    """
 
     time_s: Ints
     count: Ints
     kinds: Ints
     paths: tuple[Path, ...]
+    span_s: Ints
 
 
-@dataclass
-class Remarks:
-    """`zoneless` says that some stamps had no offset, and were read in the detector's zone."""
-
-    notices: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    zoneless: bool = False
-
-
-def _for_detector(message: str) -> str:
-    """The common reader's remedies name the options of the wind data."""
-    for option in ("timezone", "date-order"):
-        message = message.replace(f"--{option}", f"--detector-{option}")
-    return message
-
-
-def detector_times(
-    cells: Cells, column: int, clock: int | None, options: DetectorOptions, remarks: Remarks
-) -> Instants:
-    try:
-        times = read_instants(
-            cells, column, clock, zone=options.zone, date_order=options.date_order
-        )
-    except InputError as error:
-        raise InputError(*map(_for_detector, error.problems)) from None
-    remarks.notices += map(_for_detector, times.notices)
-    remarks.warnings += map(_for_detector, times.warnings)
-    return times
-
-
-def _kinds(cells: Cells, columns: Columns) -> pl.Series:
-    """A manual identification wins. A row without any label is a bat."""
-
-    def of(column: int) -> pl.Series:
-        labels = cells.text(column)
-        kinds = {label: kind_of(label).value for label in labels.drop_nulls().unique()}
-        return labels.replace_strict(kinds, default=None, return_dtype=pl.Int64)
-
-    kinds = pl.repeat(None, len(cells.lines), dtype=pl.Int64, eager=True)
-    for more in map(of, columns.species):
-        kinds = (kinds | more).fill_null(kinds).fill_null(more)
-    if columns.manual is not None:
-        kinds = of(columns.manual).fill_null(kinds)
-    return kinds.fill_null(Kind.UNIDENTIFIED.value)
-
-
-def _counts(cells: Cells, column: int | None, remarks: Remarks) -> Ints:
-    if column is None:
-        return np.ones(len(cells.lines), dtype=np.int64)
-    table = NamedColumns(cells, {"count": column}, None)
-    counts = table.numbers("count", 0, _MOST_PER_ROW)
-    table.refuse(counts % 1 != 0, "count", "is no whole number of recordings; correct it")
-    remarks.notices.append(
-        f"{cells.place}: {cells.header[column]!r} is taken as the number of recordings in a row; "
-        "--detections-column count=none counts each row once"
+def _refuse_uncounted(table: Table, columns: Columns, time_s: Floats, step_s: int) -> None:
+    """Counts for intervals, or wind data, read as one bat in a row would give a wrong factor."""
+    free = [n for n in range(len(table.header)) if n not in columns.every]
+    numbers = [table.header[n] for n in free if holds_whole_numbers(table, n)]
+    steps_s = np.diff(np.unique(time_s))
+    if len(steps_s) >= _REGULAR_ROWS and np.isin(steps_s, (SLOT_S, 6 * SLOT_S)).mean() > 0.95:
+        problem = "has a row for every interval, as wind data has, not one for each recording"
+    elif step_s and numbers and not columns.identity:
+        problem = f"has rows for intervals of {step_s / 60:g} minutes, but no known count column"
+    else:
+        return
+    options = " or ".join(column_option("count", name) for name in numbers[:8] or ["HEADER"])
+    raise InputError(
+        f"{table.place}: {problem}; if a column counts recordings, give --detections-column "
+        f"{options}. If each row is one recording, give --detections-column count=none"
     )
-    return counts.astype(np.int64)
+
+
+def _counted(cells: Cells, columns: Columns, remarks: Remarks) -> pl.DataFrame:
+    """Each `row` of the cells with its `label` and `count`; once for each column of counts."""
+    rows = pl.DataFrame({"label": labels_of(cells, columns)}).with_row_index("row")
+    if not columns.counts:
+        return rows.with_columns(count=pl.lit(1, pl.Int64))
+    headers = [cells.header[column] for column in columns.counts]
+    remarks.notices.append(
+        say.COUNT_COLUMN(place=cells.place, headers=" + ".join(map(repr, headers)))
+    )
+    every = pl.concat(
+        rows.with_columns(
+            label=pl.lit(header) if columns.by_species else pl.col("label"),
+            count=pl.Series(counts_of(cells, column), nan_to_null=True).cast(pl.Int64),
+        )
+        for column, header in zip(columns.counts, headers, strict=True)
+    ).drop_nulls("count")
+    if empty := rows.height - every["row"].n_unique():
+        remarks.warnings.append(say.EMPTY_COUNTS(place=cells.place, rows=empty))
+    return every
 
 
 def _one_row_per_sound_file(rows: pl.DataFrame, place: str, remarks: Remarks) -> pl.DataFrame:
@@ -108,64 +90,63 @@ def _one_row_per_sound_file(rows: pl.DataFrame, place: str, remarks: Remarks) ->
     named = pl.col("name") != ""
     merged = (
         rows.filter(named)
-        .group_by("turbine", "time_s", "name", maintain_order=True)
-        .agg(pl.col("count").max(), pl.col("kinds").bitwise_or())
+        .group_by("turbine", "time_s", "span_s", "name", maintain_order=True)
+        .agg(pl.col("count").max(), pl.col("kinds").bitwise_or(), label=pl.lit(""))
     )
     merged = pl.concat([merged, rows.filter(~named).select(merged.columns)])
     if repeats := rows.height - merged.height:
-        remarks.notices.append(
-            f"{place}: {counted(repeats, 'row')} name the sound file of another row; "
-            "each file counts as one recording"
-        )
+        remarks.notices.append(say.SAME_SOUND_FILE(place=place, rows=repeats))
     return merged
 
 
-def _refuse_regular(time_s: Floats, place: str) -> None:
-    """Wind data, read as one bat in every row, would give a site factor without complaint."""
-    steps_s = np.diff(np.unique(time_s))
-    if len(steps_s) >= _REGULAR_ROWS and np.isin(steps_s, (SLOT_S, 6 * SLOT_S)).mean() > 0.95:
-        raise InputError(
-            f"{place}: has a row for every interval, as wind data has, not one for each "
-            "recording; if a column counts recordings, give --detections-column count=HEADER"
+def _warn_of_places(cells: Cells, column: int | None, remarks: Remarks) -> None:
+    if column is not None and len(places := cells.text(column).drop_nulls().unique().sort()) > 1:
+        header = cells.header[column]
+        remarks.warnings.append(
+            say.SEVERAL_PLACES(
+                place=cells.place,
+                header=repr(header),
+                places=listed(places),
+                option=column_option("turbine", header),
+            )
         )
 
 
 def _rows(table: Table, owner: str, options: DetectorOptions, remarks: Remarks) -> pl.DataFrame:
-    columns = columns_of(table, options.columns)
+    columns, place = columns_of(table, options.columns), table.place
     cells = table.read(columns.every)
     remarks.warnings += cells.warnings
-    times = detector_times(cells, columns.stamp, columns.clock, options, remarks)
-    if len(cells.lines) and not times.has_clock:
-        raise InputError(
-            f"{cells.at(0)}: {cells.shown(columns.stamp, 0)} has no time of day; name the column "
-            "that has it with --detections-column time=HEADER"
-        )
-    remarks.zoneless |= times.zoneless
-    timed = ~np.isnan(times.utc_s)
-    cells = cells.where(timed)
-    if columns.count is None:
-        _refuse_regular(times.utc_s[timed], table.place)
-    if columns.place is not None and len(places := cells.text(columns.place).unique().sort()) > 1:
-        header = cells.header[columns.place]
-        remarks.warnings.append(
-            f"{cells.place}: {header!r} names several places ({listed(places.drop_nulls())}), "
-            f"whose recordings are added up; --detections-column turbine={header} parts them"
-        )
-    name = pl.repeat("", len(cells.lines), eager=True)
-    for column in columns.identity:
+    time_s, wall_s = row_times_s(table, cells, columns, options, remarks)
+    timed = ~np.isnan(time_s)
+    cells, time_s, step_s = cells.where(timed), time_s[timed], interval_s(wall_s[timed])
+    if not columns.counts and "count" not in options.columns:
+        _refuse_uncounted(table, columns, time_s, step_s)
+    span_s = step_s if columns.counts else 0
+    if span_s:
+        is_end = stamp_named(cells.header[columns.clock or columns.stamp]) == "end"
+        time_s = time_s - span_s * is_end
+        phrase = say.INTERVAL_ENDS if is_end else say.INTERVALS
+        remarks.notices.append(phrase(place=place, minutes=span_s / 60))
+    name_unused(table, columns, "count" in options.columns, remarks)
+    _warn_of_places(cells, columns.place, remarks)
+
+    name = turbine = pl.repeat("", len(cells.lines), eager=True)
+    for column in () if span_s or columns.by_species else columns.identity:
         name = (name + " " + cells.text(column).fill_null("")).str.strip_chars()
-    rows = pl.DataFrame(
-        {
-            "time_s": times.utc_s[timed].astype(np.int64),
-            "name": name,
-            "count": _counts(cells, columns.count, remarks),
-            "kinds": _kinds(cells, columns),
-        }
-    ).with_columns(turbine=pl.lit(owner))
     if columns.turbine is not None:
-        turbines = NamedColumns(cells, {"turbine": columns.turbine}, None).text("turbine")
-        rows = rows.with_columns(turbine=turbines)
-    return _one_row_per_sound_file(rows, table.place, remarks)
+        turbine = NamedColumns(cells, {"turbine": columns.turbine}, None).text("turbine")
+    rows = _counted(cells, columns, remarks)
+    counts, row = rows["count"].to_numpy(), rows["row"]
+    kinds = kinds_of(rows["label"], counts, options.not_bats, place, remarks)
+    rows = rows.with_columns(
+        time_s=pl.Series(time_s.astype(np.int64)).gather(row),
+        span_s=pl.lit(span_s, pl.Int64),
+        name=name.gather(row),
+        turbine=turbine.replace("", owner).gather(row),
+        count=pl.Series(counts * (kinds > 0)),
+        kinds=pl.Series(kinds),
+    )
+    return _one_row_per_sound_file(rows, place, remarks)
 
 
 def read_detections(
@@ -174,30 +155,31 @@ def read_detections(
     """Every row of the files. Each file comes with the turbine for rows that name none."""
     tables, passed_over = [], list[str]()
     is_header = partial(has_time, chosen=options.columns)
+    same = ["turbine", "time_s", "name", "label", "count"]
     for path, owner in files:
         for table in read_tables(path, is_header, _EXPECTED, passed_over):
             rows = _rows(table, owner, options, remarks)
             # Stamps to the minute repeat within a file, so only repeats between files are twins.
-            nth = pl.int_range(pl.len()).over("turbine", "time_s", "name")
+            nth = pl.int_range(pl.len()).over(same)
             tables.append(rows.with_columns(nth=nth, path=pl.lit(str(path))))
     if passed_over:
-        remarks.warnings.append(f"passed over, for want of a time column: {listed(passed_over)}")
+        remarks.warnings.append(say.PASSED_OVER(places=passed_over))
     every = pl.concat(tables)
     if every.is_empty():
         raise InputError(
             f"{files[0][0]}: holds no recording at all, so there is no site factor; check the "
             "file, or set model.site_factor and leave --detections out"
         )
-    rows = every.unique(["turbine", "time_s", "name", "nth"], keep="first", maintain_order=True)
+    rows = every.unique([*same, "nth"], keep="first", maintain_order=True)
     if twins := every.height - rows.height:
-        remarks.warnings.append(f"{counted(twins, 'recording')} in several files counted once")
+        remarks.warnings.append(say.TWINS(rows=twins))
     return rows
 
 
 def detections_of(rows: pl.DataFrame) -> Detections:
     """Some of the rows that `read_detections` gave, as one detector's."""
-    kinds = rows["kinds"].to_numpy()
-    paths = tuple(map(Path, rows["path"].unique(maintain_order=True)))
-    return Detections(
-        rows["time_s"].to_numpy(), rows["count"].to_numpy() * (kinds > 0), kinds, paths
+    time_s, count, kinds, span_s = (
+        rows[name].to_numpy() for name in ("time_s", "count", "kinds", "span_s")
     )
+    paths = tuple(map(Path, rows["path"].unique(maintain_order=True)))
+    return Detections(time_s, count, kinds, paths, span_s)

@@ -1,20 +1,21 @@
-from datetime import date
+import shlex
+from datetime import UTC, date
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import pytest
 
 from controller.core.calendar.season import day_number
 from controller.errors import InputError
-from simulator.readers.detections.files import (
-    DetectorOptions,
-    Remarks,
-    detections_of,
-    read_detections,
-)
-from simulator.readers.detections.outages import NightSpan, read_outages
-from simulator.readers.detections.species import Kind, kind_of
+from controller.settings import load_site
+from simulator.readers.detections import Recordings, read_passes
+from simulator.readers.detections.files import detections_of, read_detections
+from simulator.readers.detections.options import DetectorOptions, NightSpan
+from simulator.readers.detections.outages import read_outages
+from simulator.readers.detections.remarks import Remarks
+from simulator.readers.detections.species import Kind, is_known, kind_of
 from tests.support.recordings import CLOCK
-from tests.support.sites import seconds
+from tests.support.sites import TURBINE, seconds, write_site
 
 BERLIN = ZoneInfo("Europe/Berlin")
 NYC, PIP, OTHER, UNKNOWN = Kind.NYCTALOID, Kind.PIPISTRELLOID, Kind.OTHER, Kind.UNIDENTIFIED
@@ -22,12 +23,12 @@ NYC, PIP, OTHER, UNKNOWN = Kind.NYCTALOID, Kind.PIPISTRELLOID, Kind.OTHER, Kind.
 
 @pytest.fixture
 def read(tmp_path):
-    def run(*texts, encoding="utf-8", **columns):
+    def run(*texts, encoding="utf-8", not_bats=(), **columns):
         files = [(tmp_path / f"bats{index}.csv", "") for index in range(len(texts))]
         for (path, _), text in zip(files, texts, strict=True):
             path.write_text(text, encoding=encoding)
         remarks = Remarks()
-        rows = read_detections(files, DetectorOptions(BERLIN, columns=columns), remarks)
+        rows = read_detections(files, DetectorOptions(BERLIN, None, columns, not_bats), remarks)
         return detections_of(rows), "\n".join(remarks.notices + remarks.warnings)
 
     return run
@@ -159,3 +160,171 @@ def test_the_log_refuses_an_end_before_its_start(tmp_path):
     path.write_text("start,end\n2024-06-03,2024-06-02\n")
     with pytest.raises(InputError, match=r"line 2: .* before the start"):
         read_outages(path, CLOCK, DetectorOptions(BERLIN), Remarks())
+
+
+def hours(header, *cells):
+    rows = [f"2024-07-13 {18 + n}:00,{cell}" for n, cell in enumerate(cells)]
+    return "\n".join([header, *rows]) + "\n"
+
+
+def singles(header, *cells):
+    return "\n".join([header, *(f"2024-07-13 22:31:{n:02},{c}" for n, c in enumerate(cells))])
+
+
+def follow(said, meaning):
+    """The header that a message suggests for a meaning, as a shell would pass it."""
+    options = shlex.split(said[said.index("--detections-column") :].split("\n")[0].split(". ")[0])
+    return {meaning: options[1].removeprefix(f"{meaning}=")}
+
+
+@pytest.mark.parametrize("header", ["Bat_Occurrence", "Passes", "nb_contacts", "Total bat passes"])
+def test_a_count_for_each_hour_is_added_up(read, header):
+    found, said = read(hours(f"Date_Time,{header}", 0, 20, 0, 1500, 5))
+    assert found.count.tolist() == [0, 20, 0, 1500, 5]
+    assert set(found.span_s) == {3600}
+    assert f"{header!r} is taken as the number of recordings" in said
+
+
+def test_an_unknown_count_column_is_refused_with_a_remedy_that_works(read):
+    text = hours("time,my tally", 0, 20, 0, 7, 5)
+    with pytest.raises(InputError, match="intervals of 60 minutes") as refusal:
+        read(text)
+    assert read(text, **follow(str(refusal.value), "count"))[0].count.sum() == 32
+    assert read(text, count="none")[0].count.sum() == 5
+
+
+def test_numbers_beside_single_recordings_are_named(read):
+    text = singles("time,species,Tiere gesamt", "Ppip,3", "Nnoc,4")
+    found, said = read(text)
+    assert found.count.sum() == 2
+    assert read(text, **follow(said, "count"))[0].count.sum() == 7
+
+
+def test_each_species_may_have_its_own_column_of_counts(read):
+    found, said = read(
+        hours("time,Pippip,Nycnoc,Noise", "1,2,50", "0,,9", "3,0,0", "0,0,0", "0,4,1")
+    )
+    assert [found.count[found.kinds == kind].sum() for kind in (PIP, NYC)] == [4, 6]
+    assert "'Pippip' + 'Nycnoc'" in said
+
+
+def test_counts_by_species_are_no_twins_of_each_other(read):
+    found, _ = read(*(hours("time,species,count", *[f"{name},2"] * 5) for name in ("Ppip", "Nnoc")))
+    assert found.count.sum() == 20
+
+
+def test_an_empty_count_is_named_and_a_stated_end_of_period_is_used(read):
+    found, said = read(hours("End time,count", 1, "NA", 2, 3, 4), time="End time")
+    assert found.time_s[0] == seconds("2024-07-13T17:00+02:00")
+    assert found.count.tolist() == [1, 2, 3, 4]
+    assert "rows without a count are left out (1)" in said
+
+
+@pytest.mark.parametrize("header", ["tadarida_taxon", "Class", "whatever"])
+def test_a_species_column_is_found_by_what_it_holds(read, header):
+    found, _ = read(singles(f"time,{header}", "Pippip", "noise", "noise", "Tetvir"))
+    assert found.count.tolist() == [1, 0, 0, 0]
+
+
+def test_without_a_species_column_the_unused_ones_are_listed(read):
+    found, said = read(singles("time,code", "x1", "x2"))
+    assert found.count.sum() == 2
+    assert "has no species column" in said
+    assert "not used: 'code'" in said
+
+
+def test_a_second_column_of_species_is_named(read):
+    text = singles("time,species,checked by Eva", "Noise,Ppip", "Noise,Nnoc", "Noise,")
+    found, said = read(text)
+    assert found.count.sum() == 0
+    assert read(text, **follow(said, "manual"))[0].count.tolist() == [1, 1, 0]
+
+
+def test_unknown_labels_count_as_bats_and_are_listed(read):
+    insects = ["Tetvir", "Phogri", "Orthoptera", "Sauterelle", "Great Green Bush-cricket"]
+    text = singles("time,species", "Pippip", "Xyzabc", "Xyzabc", "Frog", *insects)
+    found, said = read(text)
+    assert found.count.sum() == 4
+    assert "count as bats: Xyzabc (2), Frog (1);" in said
+    found, said = read(text, not_bats=["xyzabc", "Frog"])
+    assert found.count.sum() == 1
+    assert "count as bats" not in said
+
+
+@pytest.mark.parametrize(
+    "label",
+    [
+        "Barbar",
+        "Plesp",
+        "Pleaur",
+        "Rhifer",
+        "Myomyo/Myobly",
+        "Sérotules",
+        "ChiroSp",
+        "LASNOC",
+        "Mkm",
+        "Mbart",
+        "Nyctaloid",
+    ]
+    + ["Hoary bat", "Wasserfledermaus", "Murin de Daubenton", "Tetvir/Pippip"],
+)
+def test_no_bat_is_taken_for_noise(label):
+    assert is_known(label)
+    assert kind_of(label) != Kind.NOISE
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "nom du fichier;temps_debut;tadarida_taxon;validateur_taxon\n"
+        "Car000000-2024-Pass1-Z1-X_20240713_223107_000;0.0;noise;Pippip\n",
+        "file,start_time,class\n20240713_223107.WAV,0.5,Nycnoc\n20240713_223107.WAV,0.7,Nycnoc\n",
+        "Filename,Date,Species\nA_2024-07-13_22-31-07.wav,2024-07-13,Ppip\n",
+    ],
+)
+def test_the_time_may_be_in_the_name_of_the_recording(read, text):
+    found, said = read(text)
+    assert (found.time_s.tolist(), found.count.sum()) == ([seconds("2024-07-13T22:31:07+02:00")], 1)
+    assert "taken from the recording's name" in said
+
+
+@pytest.mark.parametrize("head", ["Time (UTC)", "Time zone: UTC\ntime"])
+def test_a_zone_that_the_file_states_is_used(read, head):
+    found, said = read(singles(f"{head},species", "Ppip"))
+    assert found.time_s.tolist() == [seconds("2024-07-13T22:31:00Z")]
+    assert "as the file states" in said
+
+
+def test_the_date_of_a_night_is_that_of_its_evening(read):
+    found, _ = read("Night,Time\n2024-07-13,23:00\n2024-07-13,01:00\n", date="Night")
+    assert np.diff(found.time_s).tolist() == [7200]
+
+
+def test_passes_and_the_times_in_which_the_detector_was_sound(tmp_path):
+    bats, log = tmp_path / "bats.csv", tmp_path / "log.csv"
+    bats.write_text(
+        "time,species,turbine\n2024-07-20T23:00Z,Ppip,R80711\n2024-07-01T22:00Z,Noise,R80711\n"
+        "2024-07-02T22:00Z,Nnoc,R80711\n"
+    )
+    log.write_text("start,end\n2024-07-02T23:00Z,2024-07-03T01:30Z\n")
+    site = load_site(write_site(tmp_path, turbines=[TURBINE, TURBINE | {"id": "B"}]))
+    found = read_passes(site, ["R80711", "B"], Recordings([bats], log_file=log))
+    (passes,) = found.by_turbine.values()
+    assert passes.time_s.tolist() == [seconds("2024-07-02T22:00Z"), seconds("2024-07-20T23:00Z")]
+    edges = ["07-01T11:30", "07-02T23:00", "07-03T01:30", "07-21T11:30"]  # solar noon, in slots
+    edges_s = np.array([seconds(f"2024-{edge}Z") for edge in edges])
+    assert passes.sound_s.ravel().tolist() == edges_s.tolist()
+    assert passes.is_sound(edges_s).tolist() == [True, False, True, False]
+    assert passes.is_sound(edges_s - 1).tolist() == [False, True, False, True]
+    silence, absent = found.warnings
+    assert "--outage 2024-07-03..2024-07-19" in silence
+    assert absent.startswith("B: has no recordings")
+
+
+def test_an_hourly_count_becomes_passes_spread_over_its_hour(tmp_path):
+    (tmp_path / "bats.csv").write_text(hours("time,count", 0, 2, 0, 0, 0))
+    site = load_site(write_site(tmp_path))
+    found = read_passes(site, ["R80711"], Recordings([tmp_path / "bats.csv"], zone=UTC))
+    times_s = [seconds(f"2024-07-13T19:{minute}Z") for minute in (15, 45)]
+    assert found.by_turbine["R80711"].time_s.tolist() == times_s
+    assert "the time of each pass is a guess" in found.warnings[-1]

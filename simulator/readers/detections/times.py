@@ -1,0 +1,95 @@
+"""When each row of a detector's export was recorded, and for how long a row counts."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from controller.core.remarks import Phrase, Remark
+from controller.core.slots import DAY_S, Floats
+from controller.errors import InputError
+from simulator.readers.columns.file_statements import stated_zone
+from simulator.readers.columns.headers import header_key
+from simulator.readers.detections import remarks as say
+from simulator.readers.detections.columns import TIME_IN_NAME, Columns
+from simulator.readers.detections.options import DetectorOptions
+from simulator.readers.detections.remarks import Remarks
+from simulator.readers.tables.cells import Cells, Table
+from simulator.readers.times.instants import Instants, read_instants
+from simulator.readers.times.zones import localise
+
+_LEAST_INTERVAL_S = 300  # single recordings are often stamped to the minute
+_LEAST_STAMPS = 5  # so many fall on a round time by chance once in 3,000 files
+
+
+def _for_detector(message: str) -> str:
+    """The common reader's remedies name the options of the wind data."""
+    if isinstance(message, Remark):
+        old = message.phrase
+        values = {
+            k: _for_detector(v) if isinstance(v, str) else v for k, v in message.values.items()
+        }
+        return Phrase(old.code, _for_detector(old.en), _for_detector(old.de))(**values)
+    return re.sub("--(timezone|date-order)", r"--detector-\1", message)
+
+
+def detector_times(
+    cells: Cells, column: int, clock: int | None, options: DetectorOptions, remarks: Remarks
+) -> Instants:
+    try:
+        times = read_instants(
+            cells, column, clock, zone=options.zone, date_order=options.date_order
+        )
+    except InputError as error:
+        raise InputError(*map(_for_detector, error.problems)) from None
+    remarks.notices += map(_for_detector, times.notices)
+    remarks.warnings += map(_for_detector, times.warnings)
+    return times
+
+
+def _with_stamps_from_names(cells: Cells, column: int) -> Cells:
+    """A name without a time stays as it is, and is reported as unreadable."""
+    stamps = cells.text(column).str.replace(f".*?{TIME_IN_NAME}.*", "$1-$2-$3 $4:$5:$6")
+    return replace(cells, columns=cells.columns | {column: stamps.cast(pl.String)})
+
+
+def row_times_s(
+    table: Table, cells: Cells, columns: Columns, options: DetectorOptions, remarks: Remarks
+) -> tuple[Floats, Floats]:
+    """Each row's time in UTC and on the detector's clock; NaN for a row without one."""
+    place, header = cells.place, cells.header[columns.stamp]
+    if columns.time_in_name:
+        cells = _with_stamps_from_names(cells, columns.stamp)
+        remarks.notices.append(say.TIME_IN_NAME(place=place, header=repr(header)))
+    stated = stated_zone(table, [n for n in (columns.stamp, columns.clock) if n is not None])
+    if stated is not None and not options.zone_is_asked:
+        options = replace(options, zone=stated)
+    times = detector_times(cells, columns.stamp, columns.clock, options, remarks)
+    if len(cells.lines) and not times.has_clock:
+        raise InputError(
+            f"{cells.at(0)}: {cells.shown(columns.stamp, 0)} has no time of day; name the column "
+            "that has it with --detections-column time=HEADER"
+        )
+    if stated is None:
+        remarks.zoneless |= times.zoneless
+    elif times.zoneless and str(stated) == str(options.zone):
+        remarks.notices.append(say.STATED_ZONE(place=place, zone=str(stated)))
+    elif times.zoneless:
+        zones = {"zone": str(options.zone), "stated": str(stated)}
+        remarks.warnings.append(say.OTHER_ZONE(place=place, **zones))
+    if columns.clock is not None and re.search("night|nacht|nuit", header_key(header)):
+        remarks.notices.append(say.NIGHT_DATE(place=place, header=repr(header)))
+        wall_s = times.wall_s + DAY_S * (times.wall_s % DAY_S < DAY_S / 2)
+        if times.zoneless:
+            return localise(wall_s, options.zone, None).utc_s, wall_s
+        return times.utc_s + wall_s - times.wall_s, wall_s
+    return times.utc_s, times.wall_s
+
+
+def interval_s(wall_s: Floats) -> int:
+    """The step of a table with a row for each interval, such as 3600; 0 for single recordings."""
+    stamps_s = np.unique(wall_s).astype(np.int64)
+    step_s = int(np.gcd.reduce(stamps_s % DAY_S, initial=DAY_S))
+    is_regular = len(stamps_s) >= _LEAST_STAMPS and (np.diff(stamps_s) == step_s).any()
+    return step_s if is_regular and step_s >= _LEAST_INTERVAL_S else 0
