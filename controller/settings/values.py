@@ -103,9 +103,12 @@ def parse_date(text: str) -> date:
     iso = re.fullmatch(r"(\d{4})-(\d\d?)-(\d\d?)", text)
     parts = german.groups()[::-1] if german else iso.groups() if iso else ("0",) * 3
     try:
-        return date(*map(int, parts))
+        day = date(*map(int, parts))
     except ValueError:
         raise ValueError(f"{text!r} is no date; write year-month-day, as 2026-04-01") from None
+    if not 1900 <= day.year < 2200:
+        raise ValueError(f"{text} is too far away; choose a year from 1900 to 2199")
+    return day
 
 
 def _month(key: object) -> int:

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 from contextlib import ExitStack
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -16,10 +17,9 @@ from controller.settings import load_site
 from controller.settings.json_schema import schema_text
 from tests.support import manual
 from tests.support.edge.daemon_process import eventually
-from tests.support.manual import PAGES, ROOT, blocks, commands
+from tests.support.manual import PAGES, ROOT, blocks, examples
 
-# The recorded turbine was never curtailed, and the made-up inputs need not keep a budget.
-MAY_FIND_FAULT = ("audit", "long-term", "replay")
+_OUTPUT_OPTIONS = ("--out", "--report", "--decisions", "--episodes", "--slots")
 
 
 def name_of(page):
@@ -39,6 +39,16 @@ def desk(prepared, tmp_path, monkeypatch):
     return tmp_path / "desk"
 
 
+def expanded(word):
+    return sorted(map(str, Path().glob(word))) if "*" in word else [word]
+
+
+def write_joined(name, fragment):
+    """The desk's site, with the sections of a fragment in place of its own."""
+    yaml = YAML(typ="base")
+    Path(name).write_text(json.dumps(yaml.load(Path("site.yaml")) | yaml.load(fragment)))
+
+
 def start_server(stack, program, argv, ready):
     package = "controller" if program == "batcurtail" else "simulator"
     log = Path(f"{argv[0]}.log")
@@ -51,17 +61,18 @@ def start_server(stack, program, argv, ready):
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if page.parent.name != "systemd" and commands(page)],
+    [page for page in PAGES if page.parent.name != "systemd" and examples(page)],
     ids=name_of,
 )
 def test_the_commands_run_in_order(page, desk, edge, sim):
     if page.stem == "production-index":
         manual.write_reference(desk, 1999)
     with ExitStack() as servers:
-        for program, *words in commands(page):
-            argv = [
-                f for w in words for f in (sorted(map(str, Path().glob(w))) if "*" in w else [w])
-            ]
+        for example in examples(page):
+            if page.stem == "permits":  # each recipe is tried on its own rules
+                write_joined("site.yaml", example.fragment)
+            program = example.program
+            argv = [f for word in example.words for f in expanded(word)]
             if argv[0] == "turbine":
                 start_server(servers, program, argv, lambda: edge("probe", "site.yaml").code == 0)
             elif argv[0] == "run":
@@ -69,8 +80,12 @@ def test_the_commands_run_in_order(page, desk, edge, sim):
                 start_server(servers, program, argv, lambda asked=asked: edge(*asked).code == 0)
             else:
                 answer = (edge if program == "batcurtail" else sim)(*argv)
-                allowed = (0, 1) if argv[0] in MAY_FIND_FAULT else (0,)
-                assert answer.code in allowed, f"{argv}\n{answer.out}\n{answer.err}"
+                said = f"{argv}\n{answer.out}\n{answer.err}"
+                assert answer.code == example.code, said
+                assert answer.out, said
+                assert example.missing_from(answer.out + answer.err) == [], said
+                written = [Path(f) for option, f in pairwise(argv) if option in _OUTPUT_OPTIONS]
+                assert all(path.stat().st_size for path in written), said
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=name_of)
@@ -82,10 +97,8 @@ def test_the_python_examples_run(page, desk, capsys):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "yaml")], ids=name_of)
 def test_the_site_fragments_load(page, desk):
-    yaml = YAML(typ="base")
-    fragments = [yaml.load(text) for text in blocks(page, "yaml") if "scrape_configs" not in text]
-    for fragment in fragments:
-        Path("joined.yaml").write_text(json.dumps(yaml.load(Path("site.yaml")) | fragment))
+    for fragment in (text for text in blocks(page, "yaml") if "scrape_configs" not in text):
+        write_joined("joined.yaml", fragment)
         assert load_site("joined.yaml").turbines
 
 
@@ -107,6 +120,5 @@ def test_the_readme_lists_every_page_and_the_reference_every_key():
     assert [page.name for page in PAGES[2:] if f"docs/{page.name}" not in readme] == []
     schema = json.loads(schema_text())
     keys = {key for part in (schema, *schema["$defs"].values()) for key in part["properties"]}
-    pages = (ROOT / "docs" / f"{name}.md" for name in ("configuration", "modbus", "integrator"))
-    reference = "".join(page.read_text() for page in pages)
+    reference = "".join(page.read_text() for page in PAGES[2:])
     assert [key for key in keys if not re.search(rf"`{key}[`:]", reference)] == []

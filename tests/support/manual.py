@@ -1,11 +1,15 @@
-"""The manual's pages, and a folder with every file that their examples name."""
+"""The manual's pages, and a folder with every file that their examples name.
+
+An example must exit with 0, unless its line ends in `# exit 1`. It must print what `# prints: ...`
+says, and every line of the `text` block right below it, where `...` stands for anything.
+"""
 
 import json
 import re
 import shlex
 import shutil
 import socket
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -31,13 +35,48 @@ def blocks(page, *languages):
     return [text for language, text in found if language in languages]
 
 
-def commands(page):
-    """Ours alone, as words, without a prompt, a comment or a redirection."""
-    lines = "".join(blocks(page, "sh", "console")).replace("\\\n", " ").splitlines()
-    words = [
-        shlex.split(line.removeprefix("$ ").partition(" > ")[0], comments=True) for line in lines
-    ]
-    return [argv for argv in words if argv and argv[0] in ("batcurtail", "batcurtail-sim")]
+@dataclass
+class Example:
+    program: str
+    words: list[str]
+    code: int
+    prints: list[str]
+    fragment: str  # the YAML block that stands last above it
+
+    def missing_from(self, output):
+        folded = " ".join(output.split())
+        patterns = {
+            line: ".*".join(re.escape(" ".join(part.split())) for part in line.split("..."))
+            for line in self.prints
+        }
+        return [line for line, pattern in patterns.items() if not re.search(pattern, folded)]
+
+
+def _example(line, fragment):
+    command, _, comment = line.removeprefix("$ ").partition(" # ")
+    program, *words = shlex.split(command.partition(" > ")[0], comments=True) or [""]
+    if program not in ("batcurtail", "batcurtail-sim"):
+        return None
+    code = re.search(r"\bexit (\d)", comment)
+    prints = re.findall(r"prints: (.*)", comment)
+    return Example(program, words, int(code[1]) if code else 0, prints, fragment)
+
+
+def examples(page):
+    found, fragment, last, end = [], "", None, 0
+    text = page.read_text()
+    for block in re.finditer(r"(?ms)^```(\w*)\n(.*?)^```", text):
+        language, body = block.groups()
+        if language == "text" and last and not text[end : block.start()].strip():
+            last.prints += body.splitlines()
+        fragment, last, end = body if language == "yaml" else fragment, None, block.end()
+        lines = body.replace("\\\n", " ").splitlines() if language in ("sh", "console") else ()
+        for line in lines:
+            if language == "sh" or line.startswith("$ "):
+                found += filter(None, [last := _example(line, fragment)])
+            elif last:
+                last.prints.append(line)
+    return found
 
 
 def _scada(folder):
