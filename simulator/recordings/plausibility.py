@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from controller.core.calendar.night import DAYTIME
-from controller.core.calendar.season import date_of
 from controller.core.risk import ActivityModel
 from controller.core.slots import SLOT_H, SLOTS_PER_DAY, Floats, Ints
 from simulator.readers.detections.files import Detections
 from simulator.readers.detections.species import Kind
+from simulator.recordings import remarks as say
 from simulator.recordings.nights import RecordedYear, pooled
+from simulator.recordings.silences import silences
 from simulator.replay.year import day_sums
 
 TOP_WIND_MPS = 12  # the last class of wind is open
@@ -25,7 +26,6 @@ _HIGH_WIND_MPS, _HIGH_WIND_EXCESS = 6, 0.1
 _DAYLIGHT_SHARE = 0.1
 _STRAY_SHARE = 0.02  # of recordings, allowed at any time of day when clocks are compared
 _SHIFT_T = 3.0
-_SILENT_NIGHTS, _SILENT_SHARE, _SILENT_RECORDINGS = 7, 0.03, 20
 
 _GROUPS = (Kind.NYCTALOID, Kind.PIPISTRELLOID, Kind.OTHER)
 
@@ -100,48 +100,21 @@ def _species_counts(detections: Detections) -> dict[str, int]:
     return {name: int(detections.count @ (detections.kinds & m > 0)) for name, m in masks.items()}
 
 
-def _silences(year: RecordedYear, model: ActivityModel) -> Iterator[str]:
-    """Runs of valid nights without even noise, where the model expects many bats."""
-    expected, days = day_sums(year.expected(model)), year.year.days
-    silent = day_sums(year.rows) == 0
-    edges = np.flatnonzero(np.diff(silent, prepend=False, append=False))
-    least = max(_SILENT_RECORDINGS, _SILENT_SHARE * expected.sum())
-    for start, end in edges.reshape(-1, 2):
-        nights, missed = days[start:end][year.valid[start:end]], expected[start:end].sum()
-        if len(nights) >= _SILENT_NIGHTS and missed >= least:
-            span = f"{date_of(nights[0])}..{date_of(nights[-1])}"
-            yield (
-                f"nothing was recorded in {len(nights)} valid nights in which the model expects "
-                f"{missed:.0f} recordings; if the detector was out, the site factor is too low: "
-                f"add --outage {span}"
-            )
-
-
-def _pattern_findings(profiles: dict[str, Profile]) -> Iterator[str]:
-    for name, profile in profiles.items():
+def _pattern_findings(wind: Profile, month: Profile, interval: Profile) -> Iterator[str]:
+    for what, profile in ((say.BY_WIND, wind), (say.BY_MONTH, month), (say.BY_INTERVAL, interval)):
         if profile.departure > _STRONG_DEPARTURE:
-            yield (
-                f"activity by {name} departs strongly from the model ({profile.departure:.0%} of "
-                "the recordings lie elsewhere); if that is no fault in the data and shows in two "
-                "seasons, use --own-activity-model"
-            )
-    wind = profiles["wind"]
+            yield say.DEPARTS(what=what(), share=profile.departure)
     high = wind.classes >= _HIGH_WIND_MPS
     recorded, modelled = (one[high].sum() / one.sum() for one in (wind.recorded, wind.modelled))
     if recorded > modelled + _HIGH_WIND_EXCESS:
-        yield (
-            f"{recorded:.0%} of the recordings are from {_HIGH_WIND_MPS} m/s up, where the model "
-            f"has {modelled:.0%}; check that recordings and wind belong together in time"
-        )
+        yield say.HIGH_WIND(recorded=recorded, wind_mps=_HIGH_WIND_MPS, modelled=modelled)
 
 
 def _clock_findings(shift_h: int, daylight_share: float) -> Iterator[str]:
-    remedy = "check the detector's clock, and name its zone with --detector-timezone"
     if shift_h:
-        side = "earlier" if shift_h > 0 else "later"
-        yield f"likely clock shift: the recordings fit better {abs(shift_h)} h {side}; {remedy}"
+        yield (say.CLOCK_AHEAD if shift_h > 0 else say.CLOCK_BEHIND)(hours=abs(shift_h))
     elif daylight_share > _DAYLIGHT_SHARE:
-        yield f"{daylight_share:.0%} of the recordings lie in daylight; {remedy}"
+        yield say.DAYLIGHT(share=daylight_share)
 
 
 def check_plausibility(
@@ -149,27 +122,24 @@ def check_plausibility(
 ) -> Plausibility:
     sample = pooled(years)
     expected = np.concatenate([year.expected(model)[year.sampled] for year in years])
-    codes = {
-        "wind": np.minimum(sample.wind_speed_mps, TOP_WIND_MPS).astype(np.int64),
-        "month": sample.month,
-        "night interval": sample.night_interval,
-    }
-    profiles = {name: Profile.of(one, sample.count, expected) for name, one in codes.items()}
+    winds = np.minimum(sample.wind_speed_mps, TOP_WIND_MPS).astype(np.int64)
+    wind, month, interval = (
+        Profile.of(codes, sample.count, expected)
+        for codes in (winds, sample.month, sample.night_interval)
+    )
     shift_h, daylight_share = _clock_shift_h(years, model), _daylight_share(years)
     findings = [*_clock_findings(shift_h, daylight_share)]
     if (total := sample.count.sum()) >= _LEAST_RECORDINGS:
-        findings += _pattern_findings(profiles)
+        findings += _pattern_findings(wind, month, interval)
     else:
-        findings.append(f"the site factor rests on few recordings ({total}), and is uncertain")
-    findings += [finding for year in years for finding in _silences(year, model)]
+        findings.append(say.FEW_RECORDINGS(count=int(total)))
+    findings += [finding for year in years for finding in silences(year, model)]
     species = _species_counts(detections)
     identified = species.pop("all")
     shares = {name: count / identified for name, count in species.items() if identified}
     findings += [
-        f"{share:.0%} of the identified recordings are {name}; above {_DOMINANT_SHARE:.0%} the "
-        "method asks to check whether a model for that group fits better"
+        say.ONE_GROUP(share=share, group=name, limit=_DOMINANT_SHARE)
         for name, share in shares.items()
         if share > _DOMINANT_SHARE and name != "other"
     ]
-    wind, month, interval = profiles.values()
     return Plausibility(wind, month, interval, shift_h, daylight_share, shares, tuple(findings))

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from controller.core.calendar.months import MONTH_NAMES
+from controller.core.calendar.months import month_name
 from controller.core.calendar.season import Season, month_of
+from simulator.recordings import remarks as say
 from simulator.recordings.nights import RecordedYear
 from simulator.replay.year import day_sums
 
@@ -36,19 +37,15 @@ def drop_quiet_months(years: list[RecordedYear], season: Season, detector: str) 
     for month in (3, 4):
         if season.start[0] != month or season.end[0] == month:
             continue
-        name = MONTH_NAMES[month]
+        name = month_name(month)
         counts = [n for year in years if (n := _per_whole_month(year, month)) is not None]
         if not counts:
-            reasons.append(
-                f"{name} stays: fewer than {_LEAST_NIGHTS} of its nights are valid; if the "
-                "detector ran before its first recording, say so with --survey-period"
-            )
+            reasons.append(say.MONTH_UNSEEN(month=name, nights=_LEAST_NIGHTS))
             break
-        rate = f"{max(counts):.1f} recordings for the whole month"
         if max(counts) >= limit:
-            reasons.append(f"{name} stays: {rate}, and quiet is below {limit}")
+            reasons.append(say.MONTH_STAYS(month=name, count=max(counts), limit=limit))
             break
-        reasons.append(f"{name} is dropped from the season: {rate}, below {limit}")
+        reasons.append(say.MONTH_DROPPED(month=name, count=max(counts), limit=limit))
         dropped.append(month)
         season = Season((month + 1, 1), season.end)
     return QuietMonths(season, tuple(dropped), tuple(reasons))

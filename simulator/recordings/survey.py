@@ -14,6 +14,7 @@ from simulator.readers.detections.files import Detections
 from simulator.readers.detections.outages import DetectorLog
 from simulator.readers.message_parts import listed
 from simulator.recordings import nights
+from simulator.recordings import remarks as say
 from simulator.recordings.nights import (
     MAIN_PERIOD,
     SURVEY_SEASON,
@@ -69,6 +70,7 @@ class Survey:
     recorded_at: str
     detector: str
     site_factor: float
+    standard_error: float
     activity_model: ActivityModel | None
     season: Season
     dropped_months: tuple[int, ...]
@@ -82,6 +84,19 @@ class Survey:
 
 def combine_site_factors(factors: Sequence[float]) -> float:
     return float(np.log(np.mean(np.exp(factors))))
+
+
+def combine_standard_errors(factors: Sequence[float], errors: Sequence[float]) -> float:
+    """Of the combined factor. A year weighs as much as its share of the activity.
+
+    Years that differ by more than their own errors explain show it in their scatter, which then
+    counts instead.
+    """
+    activity = np.exp(factors)
+    within = np.sqrt(np.sum((activity * errors) ** 2)) / activity.sum()
+    if len(activity) == 1:
+        return float(within)
+    return float(max(within, activity.std(ddof=1) / np.sqrt(len(activity)) / activity.mean()))
 
 
 def _standard_error(year: RecordedYear, model: ActivityModel) -> float:
@@ -151,35 +166,34 @@ def _site_factor(years: list[RecordedYear], model: ActivityModel) -> float:
 
 
 def _validity_warnings(year: SurveyYear, period_declared: bool) -> Iterator[str]:
-    found = f"{year.valid_nights} valid nights, {year.valid_main_nights} from July to September"
+    found = {"year": year.year, "nights": year.valid_nights, "main_nights": year.valid_main_nights}
     if not year.valid:
-        fate = "its site factor is a rough guide only" if year.used else "it is left out"
-        hint = "; if the detector ran longer than its recordings show, give --survey-period"
-        yield (
-            f"{year.year} is not a valid season: {found}, where the method needs "
-            f"{nights.LEAST_NIGHTS} and {nights.LEAST_MAIN_NIGHTS}, so {fate}"
-            f"{hint if year.invalid_nights['not_surveyed'] and not period_declared else ''}"
+        may_be_longer = year.invalid_nights["not_surveyed"] and not period_declared
+        yield say.NOT_VALID(
+            **found,
+            needed=nights.LEAST_NIGHTS,
+            needed_main=nights.LEAST_MAIN_NIGHTS,
+            fate=say.ROUGH_GUIDE() if year.used else say.LEFT_OUT(),
+            hint=say.PERIOD_HINT() if may_be_longer else "",
         )
     elif year.site_factor is None:
-        yield f"{year.year} has no bat recording in a valid night, and is left out"
+        yield say.NO_BATS(year=year.year)
     elif (
         year.valid_nights < nights.RECOMMENDED_NIGHTS
         or year.valid_main_nights < nights.RECOMMENDED_MAIN_NIGHTS
     ):
-        yield (
-            f"{year.year} has {found}: enough, but the method recommends "
-            f"{nights.RECOMMENDED_NIGHTS} and {nights.RECOMMENDED_MAIN_NIGHTS}"
+        yield say.FEW_NIGHTS(
+            **found, advised=nights.RECOMMENDED_NIGHTS, advised_main=nights.RECOMMENDED_MAIN_NIGHTS
         )
 
 
 def _difference_warnings(years: list[SurveyYear], chosen: int | None) -> Iterator[str]:
     factors = {year.year: year.site_factor for year in years if year.site_factor is not None}
     if max(factors.values()) - min(factors.values()) > _LARGEST_DIFFERENCE:
-        each = listed(f"{factor:.2f} in {year}" for year, factor in factors.items())
-        advice = "; if the weather or a swarm explains one, choose another with --site-factor-year"
-        yield (
-            f"the site factors differ by more than {_LARGEST_DIFFERENCE:g} ({each})"
-            f"{advice if chosen is None else ''}"
+        yield say.YEARS_DIFFER(
+            limit=_LARGEST_DIFFERENCE,
+            factors=[say.FACTOR_IN(factor=factor, year=year) for year, factor in factors.items()],
+            hint=say.YEAR_HINT() if chosen is None else "",
         )
 
 
@@ -220,6 +234,10 @@ def evaluate_survey(
         recorded_at=series.turbine,
         detector=detector.name,
         site_factor=_site_factor(used, model),
+        standard_error=combine_standard_errors(
+            [year.sample.site_factor(model) for year in used],
+            [_standard_error(year, model) for year in used],
+        ),
         activity_model=own,
         season=quiet.season,
         dropped_months=quiet.dropped,

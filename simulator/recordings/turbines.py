@@ -12,6 +12,7 @@ from simulator.readers.detections import Recordings
 from simulator.readers.detections.remarks import Remarks
 from simulator.readers.detections.turbines import read_recordings
 from simulator.readers.message_parts import listed
+from simulator.recordings import remarks as say
 from simulator.recordings.survey import Survey, SurveyOptions, evaluate_survey
 from simulator.series import Series
 
@@ -26,14 +27,11 @@ def _stand_in(site: Site, turbine: Turbine, busiest: Survey, remarks: Remarks) -
     """For a turbine without recordings: None if the site file gives it a site factor."""
     own = turbine.settings.site_factor
     configured = site.require_model().site_factor if own is None else own
-    highest = f"the highest recorded is {busiest.site_factor:.2f}, at {busiest.turbine}"
+    about = {"turbine": turbine.id, "highest": busiest.site_factor, "other": busiest.turbine}
     if configured is not None:
-        remarks.warnings.append(
-            f"{turbine.id}: has no recordings, and keeps the site file's factor of "
-            f"{configured:.2f}; {highest}"
-        )
+        remarks.warnings.append(say.KEEPS_FACTOR(**about, factor=configured))
         return None
-    remarks.warnings.append(f"{turbine.id}: has no recordings, and borrows a factor: {highest}")
+    remarks.warnings.append(say.BORROWS_FACTOR(**about))
     # That March was quiet at another turbine is no reason to leave this one unprotected.
     season = site.require_model().season.build()
     return replace(

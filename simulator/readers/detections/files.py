@@ -121,6 +121,8 @@ def _rows(table: Table, owner: str, options: DetectorOptions, remarks: Remarks) 
     cells, time_s, step_s = cells.where(timed), time_s[timed], interval_s(wall_s[timed])
     if not columns.counts and "count" not in options.columns:
         _refuse_uncounted(table, columns, time_s, step_s)
+        if step_s and not columns.identity:
+            remarks.warnings.append(say.UNCOUNTED(place=place, minutes=step_s / 60))
     span_s = step_s if columns.counts else 0
     if span_s:
         is_end = stamp_named(cells.header[columns.clock or columns.stamp]) == "end"

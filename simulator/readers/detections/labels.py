@@ -1,5 +1,6 @@
 """What each row of a detector's export holds, and how many recordings of it."""
 
+import re
 import shlex
 from collections.abc import Collection
 
@@ -20,7 +21,9 @@ _MOST_LISTED = 30
 
 def column_option(meaning: str, header: str) -> str:
     """The value of `--detections-column`, ready to be pasted into a shell."""
-    return shlex.quote(f"{meaning}={header}").replace("'", '"')
+    quoted = shlex.quote(f"{meaning}={header}")
+    # Windows knows only double quotes, within which other shells still expand some marks.
+    return quoted if re.search(r"['\"$`!\\]", header) else quoted.replace("'", '"')
 
 
 def labels_of(cells: Cells, columns: Columns) -> pl.Series:

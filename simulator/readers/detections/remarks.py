@@ -28,6 +28,13 @@ EMPTY_COUNTS = Phrase(
     de="{place}: Zeilen ohne Anzahl entfallen ({rows:,}); war der Detektor dann ausgefallen, "
     "geben Sie das mit --outage an",
 )
+UNCOUNTED = Phrase(
+    "detections.uncounted",
+    en="{place}: all times are multiples of {minutes:g} minutes, as in a table of counts, but each "
+    "row counts as one recording; if that is right, give --detections-column count=none",
+    de="{place}: Alle Zeiten sind Vielfache von {minutes:g} Minuten wie in einer Zähltabelle, doch "
+    "jede Zeile zählt als eine Aufnahme; stimmt das, geben Sie --detections-column count=none an",
+)
 INTERVALS = Phrase(
     "detections.intervals",
     en="{place}: each row counts the recordings of the {minutes:g} minutes from its stamp on, "

@@ -76,6 +76,7 @@ def survey_json(survey: Survey) -> dict[str, object]:
     checks = survey.plausibility
     return {
         "site_factor": survey.site_factor,
+        "site_factor_standard_error": survey.standard_error,
         "valid": survey.valid,
         "recorded_at": survey.recorded_at,
         "own_activity_model": survey.activity_model is not None,

@@ -13,6 +13,7 @@ from controller.errors import InputError
 from controller.settings import load_site
 from controller.settings.files.plan_files import activity_model_text
 from simulator.commands.options.recordings import add_recording_arguments, read_surveys
+from simulator.recordings.survey import combine_standard_errors
 from simulator.replay.year import Year
 from simulator.reports.recordings.plots import plausibility_figure
 from simulator.reports.recordings.text import survey_json, survey_text
@@ -67,6 +68,7 @@ def test_swarms_widen_the_error_and_raise_no_clock_alarm(survey):
     assert error > 5 / np.sqrt(len(times_s))
     assert found.site_factor == pytest.approx(5.0, abs=3 * error)
     assert found.plausibility.clock_shift_h == 0
+    assert "--outage" not in said(found)
 
 
 def test_years_combine_as_published_and_one_can_be_chosen(survey):
@@ -98,6 +100,44 @@ def test_an_outage_is_noticed_and_declaring_it_mends_the_factor(survey, option):
     declared = survey(times_s[~out], option, "2015-08-01..2015-08-20")
     assert declared.site_factor == pytest.approx(5.0, abs=0.06)
     assert "nothing was recorded" not in said(declared)
+
+
+@pytest.mark.parametrize("heard_one_in", [10**6, 30])
+def test_a_deaf_microphone_is_noticed_though_it_logs_noise(surveys, tmp_path, heard_one_in):
+    times_s = draw_times_s(2015, 4.0)
+    first_s = seconds("2015-08-01T22:00Z")
+    deaf = (times_s > first_s - 36_000) & (times_s < seconds("2015-08-21T12:00Z"))
+    deaf[heard_one_in::heard_one_in] = False
+    files = (
+        write_detections(tmp_path / "bats.csv", times_s[~deaf], species="NoID"),
+        write_detections(tmp_path / "noise.csv", first_s + 86_400 * np.arange(20), species="Noise"),
+    )
+    unaware = surveys("--detections", *files)["R80711"]
+    (warning,) = unaware.warnings
+    assert warning.code == "survey.deaf"
+    mended = surveys("--detections", *files, *warning.split()[-2:])["R80711"]
+    assert mended.warnings == ()
+    assert mended.site_factor == pytest.approx(4.0, abs=0.07)
+    assert mended.site_factor - unaware.site_factor == pytest.approx(warning.values["bias"])
+    assert warning.values["bias"] > 0.25
+
+
+def test_hourly_counts_give_the_factor_of_the_single_recordings(survey, surveys, tmp_path):
+    times_s = draw_times_s(2015, 5.0)
+    hours, counts = np.unique(times_s // 3600, return_counts=True)
+    rows = (
+        f"{hour}:00Z,{n}" for hour, n in zip(hours.astype("datetime64[h]"), counts, strict=True)
+    )
+    (tmp_path / "hours.csv").write_text("\n".join(["time,Bat_Occurrence", *rows]))
+    hourly, single = surveys("--detections", tmp_path / "hours.csv")["R80711"], survey(times_s)
+    assert hourly.site_factor == pytest.approx(single.site_factor, abs=0.001)
+
+
+def test_standard_errors_combine_by_activity_unless_the_years_scatter_more():
+    assert combine_standard_errors([3.0], [0.2]) == pytest.approx(0.2)
+    assert combine_standard_errors([3.0, 3.0], [0.3, 0.4]) == pytest.approx(0.25)
+    # Activities of 1 and 3 have a mean of 2 with a standard error of 1.
+    assert combine_standard_errors([0.0, np.log(3)], [0.1, 0.1]) == pytest.approx(0.5)
 
 
 def steady_series():
