@@ -19,7 +19,7 @@ from simulator.commands.options.report import add_report_arguments
 from simulator.readers import group_files
 from simulator.readers.series.turbine_matching import matching_warnings
 from simulator.replay import TurbineReplay
-from simulator.replay.decision_rows import slot_columns
+from simulator.replay.decision_rows import decision_columns
 from simulator.replay.fleet import GroupResult, Task, merged, replay_groups, worker_count
 from simulator.reports.replay import replay_json, replay_text, write_decisions
 
@@ -49,11 +49,7 @@ def _with_progress(results: Iterable[GroupResult], count: int) -> Iterable[Group
 
 
 def _write_decisions(path: Path, site: Site, replays: Sequence[TurbineReplay]) -> None:
-    years = (
-        (replay.id, slot_columns(year, site.turbine(replay.id).rulebook))
-        for replay in replays
-        for year in replay.years
-    )
+    years = ((replay.id, decision_columns(year)) for replay in replays for year in replay.years)
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         write_decisions(file, site.zone, years)
 

@@ -121,7 +121,7 @@ def _quantities(args: argparse.Namespace, series: Series, site: "Site | None") -
         return q.weather_quantities(series, curve)
     turbine = _turbine(site, series, args.turbine)
     curve, budget = curve or configured_curve(site, turbine), site.require_budget(turbine)
-    of_bats = q.bat_quantities(series, curve, turbine.rulebook, budget)
+    of_bats = q.bat_quantities(series, curve, turbine, budget)
     return q.weather_quantities(series, curve) | of_bats
 
 

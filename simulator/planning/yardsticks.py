@@ -57,7 +57,7 @@ def _cheapest_stops(sample: Sample, power_kw: Floats) -> YearReplay:
     left_before = np.cumsum(sample.risk[order][::-1])[::-1]
     causes = np.full(len(power_kw), Cause.WINDY.value)
     causes[order[left_before >= sample.replay.budget.limit]] = Cause.CALM.value
-    decisions = Decisions(causes, np.full(len(power_kw), np.nan))
+    decisions = Decisions.of_slots(sample.replay.year, causes == Cause.CALM)
     return replace(sample.replay, real=decisions, ideal=decisions)
 
 

@@ -1,64 +1,122 @@
 """A year's decisions, made by the daemon's own rulebook and guard."""
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
-from controller.core.rulebook import Rulebook, is_stop, step_days
+from controller.core.dynamics import Dynamics
+from controller.core.rulebook import Cause, Rulebook, Schedule, is_stop, step_through, with_requests
 from controller.core.slots import SLOTS_PER_DAY, Bools, Floats, Ints
-from simulator.replay.year import Year, day_sums
+from simulator.replay.moments import Moments, moments_of
+from simulator.replay.year import IDEAL, REAL, Year, day_sums
 
-REAL, IDEAL = 1, 0  # how many slots the evidence lags behind the decision
+__all__ = ["IDEAL", "REAL", "Decisions", "decide_year", "guard_levels", "schedule_at"]
 
 
 @dataclass(frozen=True, eq=False)
 class Decisions:
-    """For every slot of a year: the `Cause`, and the cut-in that applied or NaN."""
+    """For each of the `moments`: the rules' `Cause`, and the cut-in that applied or NaN.
 
-    causes: Ints
+    `scheduled_mps` is by slot: the highest cut-in before the weather is known.
+    """
+
+    by_rules: Ints
     cut_in_mps: Floats
+    moments: Moments
+    scheduled_mps: Floats
+
+    @classmethod
+    def of_slots(cls, year: Year, stop: Bools) -> "Decisions":
+        """Given stops, one for each slot, that no rule has made."""
+        unknown = np.full(len(stop), np.nan)
+        causes = np.where(stop, Cause.CALM.value, Cause.WINDY.value)
+        return cls(causes, unknown, Moments.of_slots(year), unknown)
 
     @property
+    def has_requests(self) -> bool:
+        return isinstance(self.moments.live.stop_request, np.ndarray)
+
+    @cached_property
+    def causes(self) -> Ints:
+        """With the stop requests on top."""
+        if not self.has_requests:
+            return self.by_rules
+        return with_requests(self.by_rules, self.moments.live.stop_request)
+
+    @cached_property
     def stop(self) -> Bools:
         return is_stop(self.causes)
 
+    @property
+    def slot_stop(self) -> Bools:
+        """By slot: the command at its start."""
+        return self.stop[self.moments.firsts]
 
-def _at_one_level(year: Year, rulebook: Rulebook, lag_slots: int) -> Decisions:
-    limits = year.limits(rulebook, lag_slots)
+    def without_requests(self) -> "Decisions":
+        if not self.has_requests:
+            return self
+        live = replace(self.moments.live, stop_request=np.nan)
+        return replace(self, moments=replace(self.moments, live=live))
+
+    def share_of(self, chosen: Bools) -> Floats:
+        """By slot: the share of its time under the chosen decisions."""
+        return self.moments.slot_shares(chosen.astype(np.float64))
+
+    def turning_share(self, dynamics: Dynamics) -> Floats:
+        """By slot: the share of its time in which the rotor turned."""
+        return self.moments.slot_shares(dynamics.turning_share(self.stop, self.moments.edges_s))
+
+    def idle_share(self, dynamics: Dynamics) -> Floats:
+        """By slot: the share of its time without power."""
+        return self.moments.slot_shares(dynamics.idle_share(self.stop, self.moments.edges_s))
+
+
+def schedule_at(year: Year, rulebook: Rulebook, moments: Moments) -> Schedule:
+    """For each decision, the schedule of its slot."""
+    schedule = year.schedule(rulebook)
+    return schedule if moments.is_slot_wise else schedule[moments.slots]
+
+
+def _at_one_level(year: Year, rulebook: Rulebook, moments: Moments, lag_slots: int) -> Decisions:
+    seen = moments.seen(year.observed(rulebook, lag_slots))
+    limits = schedule_at(year, rulebook, moments).limits(seen)
     # The controller runs while the series does; no stop from before it may linger.
-    limits = replace(limits, protected=limits.protected & year.recorded)
-    wind_mps = year.signal("wind_speed_mps", lag_slots).reshape(-1, SLOTS_PER_DAY)
-    causes = step_days(limits.by_day(), wind_mps, rulebook.hysteresis)
-    return Decisions(causes.ravel(), limits.cut_in_mps)
+    limits = replace(limits, protected=limits.protected & moments.spread(year.recorded))
+    days, wind_mps = moments.slots // SLOTS_PER_DAY, np.asarray(seen.wind_speed_mps)
+    causes = step_through(limits, wind_mps, rulebook.hysteresis, moments.times_s, days)
+    return Decisions(causes, limits.cut_in_mps, moments, year.schedule(rulebook).cut_in_mps)
 
 
 def decide_year(year: Year, rulebook: Rulebook, lag_slots: int, day_levels: Ints) -> Decisions:
     """The decisions with the guard at the given level on each day."""
+    moments = moments_of(year, rulebook, lag_slots)
     first, *others = np.unique(day_levels).tolist()
-    decisions = _at_one_level(year, rulebook.at_level(first), lag_slots)
+    decisions = _at_one_level(year, rulebook.at_level(first), moments, lag_slots)
     for level in others:
-        chosen = np.repeat(day_levels == level, SLOTS_PER_DAY)
-        raised = _at_one_level(year, rulebook.at_level(level), lag_slots)
-        decisions.causes[chosen] = raised.causes[chosen]
+        slots = np.repeat(day_levels == level, SLOTS_PER_DAY)
+        chosen = moments.spread(slots)
+        raised = _at_one_level(year, rulebook.at_level(level), moments, lag_slots)
+        decisions.by_rules[chosen] = raised.by_rules[chosen]
         decisions.cut_in_mps[chosen] = raised.cut_in_mps[chosen]
+        decisions.scheduled_mps[slots] = raised.scheduled_mps[slots]
     return decisions
 
 
-def guard_levels(year: Year, rulebook: Rulebook) -> Ints:
+def guard_levels(year: Year, rulebook: Rulebook, dynamics: Dynamics | None = None) -> Ints:
     """The level that the daemon's guard would choose on each day; all 0 without a guard."""
     levels = np.zeros(len(year.days), dtype=np.int64)
     guard = rulebook.guard
     if guard is None:
         return levels
     charges, blind = guard.charges(year.position, year.wind_speed_mps)
-    recorded = year.recorded
+    recorded, moments = year.recorded, moments_of(year, rulebook)
     blind_by_day = day_sums(blind & recorded)
 
     @cache
     def spent_by_day(level: int) -> Floats:
-        turning = ~_at_one_level(year, rulebook.at_level(level), REAL).stop & recorded
-        return day_sums(charges * turning)
+        decisions = _at_one_level(year, rulebook.at_level(level), moments, REAL)
+        return day_sums(charges * decisions.turning_share(dynamics or Dynamics()) * recorded)
 
     spent = guard.open_ledger(int(year.position.slots_s[recorded][0])).spent
     blind_slots = 0

@@ -1,15 +1,26 @@
-"""The power that a turbine would have given had it not been stopped."""
+"""The power that a turbine would have given had it not been stopped.
 
+Measured power is the best evidence, but only if the turbine ran freely: a history that was itself
+curtailed shows 0 kW in just the slots that matter, and the loss would come out as nothing. So a
+power curve is learnt from the slots in which bats were no reason to stop, each year is tested for
+earlier curtailment, and the curve takes the place of the measurement where that is found.
+"""
+
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from controller.core.calendar.season import Season
-from controller.core.slots import Bools, Floats
+from controller.core.dynamics import Dynamics
+from controller.core.slots import Bools, Floats, Ints
 from controller.errors import InputError
 from controller.settings import Site, Turbine
+from simulator.replay import remarks
+from simulator.replay.decisions import Decisions
 from simulator.replay.year import Year
 from simulator.series import PowerCurve
 
@@ -18,19 +29,47 @@ EnergyChoice: TypeAlias = Literal["auto", "measured", "curve"]
 _BIN_MPS = 0.25
 _LEAST_PER_BIN = 3
 _LEAST_BINS = 8
-_PRODUCING_SHARE = 0.02  # of the curve's top; below it, standing may be the wind's doing
-_STANDING_SHARE = 0.1  # of the curve's value
-_CURTAILED_BELOW_MPS = 6.5
-_CURTAILED_EXCESS = 0.25  # how much more often than by day a turbine stands in a month's nights
+_PRODUCING_SHARE = 0.02  # of the curve's top; below it, no power may be the wind's doing
+_STOPPED_SHARE = 0.1  # of the curve's value
+_EARLIER_CUT_INS_MPS = (4.0, 4.25, 4.5, 4.75, 5.0, 5.5, 6.0, 6.5)
+_CURTAILED_EXCESS = 0.25  # how much more often than by day a turbine is stopped by night
 _LEAST_NIGHT_SLOTS = 30
+_MONTHS = 13  # a month is its own index
 
 
 @dataclass(frozen=True, eq=False)
 class AvailablePower:
-    """Per slot of a year, floored at 0 and NaN where unknown. `source` says what was used."""
+    """Per slot of a year, floored at 0 and NaN where unknown. `source` says what was used.
+
+    With data finer than a slot, `fine_kw` tells how each slot's energy is spread within it.
+    """
 
     power_kw: Floats | None
     source: str
+    fine_kw: Floats | None = None
+
+    @cached_property
+    def _slots_so_far(self) -> Floats | None:
+        """At each edge of the fine steps: the energy so far, if each slot's counts as 1."""
+        if self.power_kw is None or self.fine_kw is None:
+            return None
+        steps_kw = np.maximum(self.fine_kw, 0).reshape(len(self.power_kw), -1)
+        totals_kw = steps_kw.sum(axis=1, keepdims=True)
+        even = np.full(
+            steps_kw.shape, 1 / steps_kw.shape[1]
+        )  # where a step is missing, or all is 0
+        return np.append(0, np.divide(steps_kw, totals_kw, out=even, where=totals_kw > 0).cumsum())
+
+    def lost_share(self, decisions: Decisions, dynamics: Dynamics) -> Floats:
+        """By slot: the share of its energy that stops and restarts cost."""
+        if (so_far := self._slots_so_far) is None:
+            return decisions.idle_share(dynamics)
+        # The time without power is always the first part of a decision's time.
+        edges_s = decisions.moments.edges_s
+        idle_s = dynamics.idle_share(decisions.stop, edges_s) * np.diff(edges_s)
+        steps_s = np.linspace(edges_s[0], edges_s[-1], len(so_far))
+        first, last = (np.interp(edges_s[:-1] + s, steps_s, so_far) for s in (0, idle_s))
+        return decisions.moments.slot_sums(last - first)
 
 
 def configured_curve(site: Site, turbine: Turbine) -> PowerCurve | None:
@@ -48,6 +87,7 @@ def configured_curve(site: Site, turbine: Turbine) -> PowerCurve | None:
 
 
 def _binned(wind_mps: Floats, power_kw: Floats) -> PowerCurve | None:
+    """The method of bins: mean power against mean wind, in each class that has enough slots."""
     bins = (wind_mps / _BIN_MPS).astype(np.int64)
     counts = np.bincount(bins)
     filled = counts >= _LEAST_PER_BIN
@@ -56,13 +96,13 @@ def _binned(wind_mps: Floats, power_kw: Floats) -> PowerCurve | None:
     wind_means, power_means = (
         np.bincount(bins, values)[filled] / counts[filled] for values in (wind_mps, power_kw)
     )
-    return PowerCurve(wind_means, power_means, "a power curve learnt from free-running slots")
+    return PowerCurve(wind_means, power_means, remarks.LEARNT_CURVE())
 
 
-def _stands(expected_kw: Floats, power_kw: Floats, curve: PowerCurve) -> tuple[Bools, Bools]:
+def _stopped(expected_kw: Floats, power_kw: Floats, curve: PowerCurve) -> tuple[Bools, Bools]:
     """Where there is wind enough to produce, and where of those the turbine does not."""
     able = expected_kw > _PRODUCING_SHARE * curve.power_kw.max()
-    return able, able & (power_kw < _STANDING_SHARE * expected_kw)
+    return able, able & (power_kw < _STOPPED_SHARE * expected_kw)
 
 
 def learn_curve(years: Sequence[Year], season: Season) -> PowerCurve | None:
@@ -76,21 +116,42 @@ def learn_curve(years: Sequence[Year], season: Season) -> PowerCurve | None:
     # A file that holds only nights has no better evidence than the slots with power.
     for free in (known & ~night, known & (power_kw > 0)):
         free_mps, free_kw = wind_mps[free], power_kw[free]
+        # Downtime pulls the first curve down, but not so far that it cannot be found against it.
         if (rough := _binned(free_mps, free_kw)) is not None:
-            running = ~_stands(rough.at(free_mps), free_kw, rough)[1]
+            running = ~_stopped(rough.at(free_mps), free_kw, rough)[1]
             return _binned(free_mps[running], free_kw[running])
     return None
 
 
 def _was_curtailed(year: Year, season: Season, power_kw: Floats, curve: PowerCurve) -> bool:
-    """Whether the turbine stood in light wind far more often by night than by day, in any month."""
-    light = (year.wind_speed_mps < _CURTAILED_BELOW_MPS) & ~np.isnan(power_kw)
-    able, stands = _stands(curve.at(year.wind_speed_mps[light]), power_kw[light], curve)
-    group = 2 * year.month[light] + year.exposure(season).due[light]
-    slots, stood = (np.bincount(group[m], minlength=26).reshape(13, 2) for m in (able, stands))
-    share = stood / np.maximum(slots, 1)
-    excess = (share[:, 1] - share[:, 0])[slots[:, 1] >= _LEAST_NIGHT_SLOTS]
-    return bool((excess > _CURTAILED_EXCESS).any())
+    """Whether, below some cut-in, the turbine was stopped far more often by night than by day.
+
+    Repairs and the grid stop a turbine by day as well, and so cancel out. Each cut-in is tried, as
+    a low one would be lost among the free slots above it; and each month, as a rule may be short.
+    """
+    light = (year.wind_speed_mps < _EARLIER_CUT_INS_MPS[-1]) & ~np.isnan(power_kw)
+    wind_mps = year.wind_speed_mps[light]
+    able, stopped = _stopped(curve.at(wind_mps), power_kw[light], curve)
+    shape = (2, _MONTHS, len(_EARLIER_CUT_INS_MPS))  # day or night, month, the next higher cut-in
+    next_cut_in = np.searchsorted(_EARLIER_CUT_INS_MPS, wind_mps, side="right")
+    cells = np.ravel_multi_index(
+        (year.exposure(season).due[light], year.month[light], next_cut_in), shape
+    )
+
+    def below_each_cut_in(chosen: Bools) -> Ints:
+        counts = np.bincount(cells[chosen], minlength=math.prod(shape)).reshape(shape)
+        counts[:, 0] = counts[:, season.months].sum(axis=1)  # no month is 0: it holds the season
+        return counts.cumsum(axis=2)
+
+    slots = below_each_cut_in(able)
+    by_day, by_night = below_each_cut_in(stopped) / np.maximum(slots, 1)
+    return bool(((by_night - by_day > _CURTAILED_EXCESS) & (slots[1] >= _LEAST_NIGHT_SLOTS)).any())
+
+
+def _by_curve(year: Year, curve: PowerCurve, source: str) -> AvailablePower:
+    fine_mps = year.fine("wind_speed_mps")
+    fine_kw = None if fine_mps is None else curve.at(fine_mps)
+    return AvailablePower(curve.at(year.wind_speed_mps), source, fine_kw)
 
 
 def available_power(
@@ -102,16 +163,15 @@ def available_power(
     has_power = not missing[year.exposure(season).due].all()
     if choice == "measured" or (choice == "auto" and curve is None):
         if has_power:
-            return AvailablePower(measured_kw, "measured power")
-        return AvailablePower(None, "unknown: the data has no power; set power_curve")
+            return AvailablePower(measured_kw, remarks.MEASURED(), year.fine("power_kw"))
+        return AvailablePower(None, remarks.NO_POWER())
     if curve is None:
-        return AvailablePower(None, "unknown: no curve could be learnt; set power_curve")
+        return AvailablePower(None, remarks.NO_CURVE())
     if choice == "curve" or not has_power:
-        return AvailablePower(curve.at(year.wind_speed_mps), curve.source)
+        return _by_curve(year, curve, curve.source)
     if _was_curtailed(year, season, measured_kw, curve):
-        source = f"{curve.source}, since the history was itself curtailed"
-        return AvailablePower(curve.at(year.wind_speed_mps), source)
+        return _by_curve(year, curve, remarks.CURTAILED(curve=curve.source))
     gaps = missing & ~np.isnan(year.wind_speed_mps)
     measured_kw[gaps] = curve.at(year.wind_speed_mps[gaps])
-    filled = f", and {curve.source} in its gaps" if gaps.any() else ""
-    return AvailablePower(measured_kw, f"measured power{filled}")
+    source = remarks.MEASURED_AND_CURVE(curve=curve.source) if gaps.any() else remarks.MEASURED()
+    return AvailablePower(measured_kw, source, year.fine("power_kw"))

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from controller.core.calendar.season import Season
 from controller.core.rulebook import Cause
 from controller.core.slots import DAY_S, SLOT_H, SLOT_S, SLOTS_PER_DAY, Bools, Floats, Ints
-from simulator.replay.verdict import YearReplay, energy_mwh
+from simulator.replay.run import YearReplay, YearRun
+from simulator.replay.verdict import energy_mwh
 from simulator.replay.year import Year, day_sums
 
 _MARGIN_SLOTS = 6
@@ -105,9 +106,9 @@ def carpet(year: Year, states: Ints, shown: Bools) -> Carpet:
 
 
 def risk_profile(
-    year: Year, season: Season, limit: float, risk: Floats, turning: Bools
+    year: Year, season: Season, limit: float, risk: Floats, turning: Floats | Bools
 ) -> RiskProfile:
-    """`risk` is each slot's fatalities if the rotor turns."""
+    """`risk` is each slot's fatalities if the rotor turns, and `turning` the share of that."""
     nights = season.contains(year.days)
     fatalities, uncurtailed = (
         day_sums(values).cumsum()[nights] for values in (risk * turning, risk)
@@ -116,15 +117,19 @@ def risk_profile(
 
 
 def month_energies(
-    year: Year, power_kw: Floats | None, lost: Bools, shown: Bools, needless: Bools | bool = False
+    year: Year,
+    power_kw: Floats | None,
+    lost: Floats | Bools,
+    shown: Bools,
+    needless: Floats | Bools | bool = False,
 ) -> tuple[MonthEnergy, ...]:
-    """The energy of the `lost` slots, for each month that has `shown` ones."""
+    """The energy of the `lost` share of each slot, for each month that has `shown` ones."""
     if power_kw is None:
         return ()
     months, result = year.month, []
     for month in np.unique(months[shown]).tolist():
         available_mwh, lost_mwh, needless_mwh = (
-            energy_mwh(power_kw, (months == month) & slots) or 0.0
+            energy_mwh(power_kw, (months == month) * slots) or 0.0
             for slots in (True, lost, needless)
         )
         percent = 100 * lost_mwh / available_mwh if available_mwh else None
@@ -132,26 +137,39 @@ def month_energies(
     return tuple(result)
 
 
-def operations(replay: YearReplay) -> Ints:
-    causes = replay.real.causes
+def operations(run: YearRun) -> Ints:
+    """By slot. One that was stopped for half of its time or more is shown as stopped."""
+    real = run.real
+
+    def mostly(chosen: Bools) -> Bools:
+        return real.share_of(chosen) >= 0.5
+
+    lagging = np.array(False)
+    if isinstance(run, YearReplay) and not run.rulebook.bat_holds_s:
+        lagging = run.ideal.causes == Cause.CALM
     first_that_holds = {
-        Operation.UNPROTECTED: causes == Cause.UNPROTECTED,
-        Operation.NO_WIND: causes == Cause.NO_WIND,
-        Operation.STOPPED: replay.real.stop,
-        Operation.LAGGING: replay.ideal.causes == Cause.CALM,
-        Operation.EXEMPT: causes == Cause.EXEMPT,
+        Operation.UNPROTECTED: mostly(real.causes == Cause.UNPROTECTED),
+        Operation.NO_WIND: mostly(real.causes == Cause.NO_WIND),
+        Operation.STOPPED: mostly(real.stop),
+        Operation.LAGGING: lagging,
+        Operation.EXEMPT: mostly(real.causes == Cause.EXEMPT),
     }
     return np.select(list(first_that_holds.values()), list(first_that_holds), Operation.WINDY)
 
 
 def replay_profile(replay: YearReplay) -> Profile:
     """Of a year that has a verdict."""
-    year, budget, stop = replay.year, replay.budget, replay.real.stop
+    year, budget, power = replay.year, replay.budget, replay.power
     states, in_season = operations(replay), year.in_season(budget.season)
     shown = year.exposure(budget.season).due | (states != Operation.UNPROTECTED)
-    risk = np.nan_to_num(replay.risk) / year.coverage(budget.season)
-    return Profile(
-        carpet(year, states, shown),
-        risk_profile(year, budget.season, budget.limit, risk, ~stop),
-        month_energies(year, replay.power.power_kw, stop & in_season, in_season),
+    lost = power.lost_share(replay.real.without_requests(), replay.dynamics) * in_season
+    months = month_energies(year, power.power_kw, lost, in_season)
+    if replay.rulebook.bat_holds_s:  # the model has no figure for such rules
+        return Profile(carpet(year, states, shown), None, months)
+    nights, risk = budget.season.contains(year.days), np.nan_to_num(replay.risk)
+    left, uncurtailed = (
+        day_sums(values).cumsum()[nights]
+        for values in (replay.left_by(replay.real).greater, risk / year.coverage(budget.season))
     )
+    profile = RiskProfile(year.days[nights], left, np.maximum(uncurtailed, left), budget.limit)
+    return Profile(carpet(year, states, shown), profile, months)

@@ -20,8 +20,10 @@ def figure(value: float | None, digits: int) -> str:
     return "-" if value is None else f"{value:.{digits}f}"
 
 
-def fatalities_figure(fatalities: float, budget: float) -> str:
+def fatalities_figure(fatalities: float | None, budget: float) -> str:
     """Rounding must not make a kept budget look spent."""
+    if fatalities is None:
+        return figure(None, 3)
     looks_spent = fatalities < budget <= round(fatalities, 3)
     return figure(math.floor(fatalities * 1000) / 1000 if looks_spent else fatalities, 3)
 

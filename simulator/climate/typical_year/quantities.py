@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from controller.core.risk import Budget
-from controller.core.rulebook import Rulebook
 from controller.core.slots import SLOT_S, Floats
-from simulator.replay.replayer import replay_years
+from controller.settings import Turbine
+from simulator.replay.run import replay_years, without_triggers
 from simulator.series import PowerCurve, Series
 
 WIND, POWER, DIRECTION, RISK = "wind", "power", "direction", "risk"
@@ -26,19 +26,21 @@ def weather_quantities(series: Series, curve: PowerCurve | None) -> dict[str, Fl
 
 
 def bat_quantities(
-    series: Series, curve: PowerCurve | None, rulebook: Rulebook, budget: Budget
+    series: Series, curve: PowerCurve | None, turbine: Turbine, budget: Budget
 ) -> dict[str, Floats]:
     """Risk if the rotor turns, and fatalities and lost power under the rules.
 
-    A guard is left out: what it does in one month depends on the months before.
+    A guard is left out: what it does in one month depends on the months before. So are rules
+    that wait for bats, which the risk model cannot judge.
     """
     found = {name: np.full(len(series.wind_speed_mps), np.nan) for name in SEASONAL}
-    for replay in replay_years(replace(rulebook, guard=None), budget, series, curve):
-        year, stop, power_kw = replay.year, replay.real.stop, replay.power.power_kw
+    rulebook, dynamics = replace(without_triggers(turbine.rulebook), guard=None), turbine.dynamics
+    for replay in replay_years(rulebook, budget, series, curve, dynamics=dynamics):
+        year, real, power_kw = replay.year, replay.real.without_requests(), replay.power.power_kw
         due = year.exposure(budget.season).due & year.recorded
         slots = (year.position.slots_s[due] - series.start_s) // SLOT_S
         found[RISK][slots] = replay.risk[due]
-        found[FATALITIES][slots] = (replay.risk * ~stop)[due]
+        found[FATALITIES][slots] = (replay.risk * real.turning_share(dynamics))[due]
         if power_kw is not None:
-            found[ENERGY_LOST][slots] = (power_kw * stop)[due]
+            found[ENERGY_LOST][slots] = (power_kw * replay.power.lost_share(real, dynamics))[due]
     return {name: values for name, values in found.items() if not np.isnan(values).all()}

@@ -14,7 +14,10 @@ from simulator.series import Dataset
 
 def _drawn(replays: Sequence[TurbineReplay], say: Language) -> list[tuple[str, Verdict, Drawn]]:
     by_turbine = [
-        [(replay.id, season.year) for season in sorted(replay.seasons, key=lambda s: -s.fatalities)]
+        [
+            (replay.id, season.year)
+            for season in sorted(replay.seasons, key=lambda s: -(s.fatalities or 0))
+        ]
         for replay in sorted(replays, key=lambda replay: replay.within_budget)
     ]
     chosen = worst_seasons(by_turbine)

@@ -59,7 +59,7 @@ def test_a_winter_has_no_verdict(sim, tmp_path):
 
 
 def test_cold_nights_run_and_count_in_full(tmp_path):
-    cold = haute_borne.year(2014, temperature_c=np.full(52_560, 5.0))
+    cold = haute_borne.year(2014, temperature_c=5 + np.sin(np.arange(52_560) / 23))
     (season,) = replayed(tmp_path, cold, rules=[PERMIT | {"min_temperature_c": 10}]).seasons
     assert (season.stops, season.fatalities) == (0, season.fatalities_uncurtailed)
 
