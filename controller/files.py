@@ -5,7 +5,7 @@ import hashlib
 import os
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from controller.errors import InputError
@@ -83,6 +83,20 @@ def sha256_of(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def _sync(path: Path, flags: int) -> None:
+    descriptor = os.open(path, flags)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def sync_folder(path: Path) -> None:
+    """Make a rename outlast a power cut. Windows and some network drives cannot."""
+    with suppress(OSError):
+        _sync(path, os.O_RDONLY)
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that takes `path`'s place only if the block succeeds."""
@@ -95,7 +109,9 @@ def replacing(path: Path) -> Iterator[Path]:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield scratch
+            _sync(scratch, os.O_RDWR)
             scratch.replace(target)
+            sync_folder(target.parent)
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:

@@ -29,8 +29,13 @@ _DECISION_COLUMNS = (
     *("time", "turbine", "command", "reason", "wind_speed_mps", "cut_in_mps", "rule", "cause"),
     *("confirmation", "temperature_c", "rain_mm_h", "power_kw", "rotor_speed_rpm", "rotor_end_rpm"),
     *("guard_level", "budget_spent", "decided_at", "occasion", "mode", "settings_hash"),
+    *("stopped_share", "humidity_percent", "wind_direction_deg", "rain_switch"),
+    *("decision_wind_mps", "since_bat_s", "detector_sound_s", "stop_request"),
 )
-_EVENT_COLUMNS = ("time", "turbine", "kind", "cause", "reason", "confirmation", "settings_hash")
+_EVENT_COLUMNS = (
+    *("time", "turbine", "kind", "cause", "reason", "confirmation", "settings_hash"),
+    *("command", "duration_s", "budget_spent"),
+)
 _Row = dict[str, object]
 
 
@@ -70,7 +75,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _verify(path: Path, anchor: str | None, as_json: bool) -> int:
     verdict = verify(path, anchor)
     if as_json:
-        print_json({"intact": verdict.intact} | vars(verdict))
+        names = ("intact", "entries", "last_hash", "findings")
+        print_json({name: getattr(verdict, name) for name in names})
     elif verdict.intact:
         print(f"intact: {verdict.entries} entries; the last hash is {verdict.last_hash}")
     else:
@@ -107,11 +113,9 @@ def run(args: argparse.Namespace) -> int:
     if args.verify or args.anchor:
         return _verify(path, args.anchor, args.json)
     from_s, to_s = period_s(args.start, args.end, site.zone)
-    if args.events:
-        entries = (e for e in read_entries(path, from_s, to_s) if e.kind != "decision")
-    else:
-        entries = (e for e in read_decisions(path, from_s, to_s))
-    wanted = (e for e in entries if args.turbine is None or e.turbine in (None, args.turbine))
+    read = read_entries if args.events else read_decisions
+    entries = read(path, from_s, to_s, args.turbine)
+    wanted = (entry for entry in entries if (entry.kind == "decision") != args.events)
     first = list(islice(wanted, 1))  # so that a journal that cannot be read prints no header
     if not first and args.turbine is not None:
         site.turbine(args.turbine)  # a turbine that has left the site is fine; a misspelt one not

@@ -2,35 +2,29 @@
 
 A plan supplies a ladder of ever stricter tables and the risk to expect under each. At the start
 of a day the guard takes the lowest level at which risk spent plus risk expected stays under the
-budget. Level 0 is the planned table, and no level goes below it.
+budget. Level 0 is the planned table, and no level goes below it. The top levels cost much energy
+and save almost nothing, so the guard stops where all further steps together would save less than
+`LEAST_SAVING` of the budget in the nights that are left.
 """
 
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from controller.core.calendar.night import NightClock, Position
 from controller.core.calendar.season import Season, date_of, month_of
+from controller.core.ledger import USUAL_WIND_MPS, Ledger, RiskMeter, SlotRisk, reference_risk
 from controller.core.risk import Budget, Exposure
-from controller.core.slots import SLOT_S, Bools, Floats, Ints
+from controller.core.slots import Floats
 from controller.core.table import CutInTable
 
-# Risk peaks between 1 and 5 m/s with either detector.
-_TRIAL_WINDS_MPS = np.arange(0.0, 8.0, 0.2)
+__all__ = ["LEAST_SAVING", "Guard", "Ledger"]
+
+LEAST_SAVING = 0.01
 # Once only the reserve is left, a night may bring several times its expected risk and still fit.
 _SPENDABLE_RESERVE = 0.125
-
-
-@dataclass(frozen=True)
-class Ledger:
-    """A turbine's account for one season: all that must survive a restart."""
-
-    year: int
-    slot_s: int  # every slot before this one is charged
-    spent: float
-    blind_slots: int  # slots of the season without valid wind
-    level: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,14 +37,51 @@ class Guard:
     tables: tuple[CutInTable, ...]
     expected: Floats
     reserve: float  # the share of the budget held back for the last nights' bad luck
+    usual_wind_mps: float = USUAL_WIND_MPS  # the mean of the nights that it was planned on
+    planned_for: Mapping[str, float | str] = field(default_factory=dict)  # see guard_settings.py
+
+    @property
+    def meter(self) -> RiskMeter:
+        return RiskMeter(self.clock, self.budget, self.usual_wind_mps)
 
     def year_of(self, slot_s: int) -> int:
         return date_of(self.clock.day_of(slot_s)).year
 
-    def _expected_from(self, day: int) -> Floats:
+    @cached_property
+    def _model_ratio(self) -> float:
+        """Carries `expected` over to a site factor or rotor that was changed after planning."""
+        present = reference_risk(self.budget.model)
+        return present / float(self.planned_for.get("reference_risk", present))
+
+    def expected_from(self, day: int) -> Floats:
         """By level: the risk of this day's night and all later ones of the season."""
         days = self.budget.season.days_in(date_of(day).year)
-        return np.asarray(self.expected[:, month_of(days)[days >= day]].sum(axis=1))
+        nights = self.expected[:, month_of(days)[days >= day]]
+        return np.asarray(nights.sum(axis=1) * self._model_ratio)
+
+    def expected_after(self, slot_s: int) -> Floats:
+        """The same from a slot on, with the part of its night that is still to come."""
+        day = self.clock.day_of(slot_s)
+        whole = self.expected_from(day)
+        if not self.is_in_season(slot_s):
+            return whole
+        position = self.clock.locate_days(day, 1)
+        due_s = position.slots_s[Exposure.of(position, self.budget.season).due]
+        over = np.sum(due_s < slot_s) / max(len(due_s), 1)
+        return np.asarray(whole - over * (whole - self.expected_from(day + 1)))
+
+    def is_in_season(self, slot_s: int) -> bool:
+        return bool(self.budget.season.contains(np.array([self.clock.day_of(slot_s)]))[0])
+
+    def highest_level(self, day: int) -> int:
+        """The first level from which all further steps would save too little."""
+        expected = self.expected_from(day)
+        return int(np.argmax(expected - expected.min() < LEAST_SAVING * self.budget.limit))
+
+    def trimmed(self) -> "Guard":
+        """Without the levels that it would not use on any day."""
+        top = self.highest_level(int(self.budget.season.days_in(2025)[0]))
+        return replace(self, tables=self.tables[:top], expected=self.expected[: top + 1])
 
     def level(self, day: int, spent: float, blind_slots: int) -> int:
         year = date_of(day).year
@@ -60,56 +91,37 @@ class Guard:
         seen_share = 1 - blind_slots / _slots_due(self.clock, self.budget.season, year)
         left = self.budget.limit * seen_share - spent
         allowed = max(left - self.reserve * self.budget.limit, left * _SPENDABLE_RESERVE)
-        fitting = np.flatnonzero(self._expected_from(day) < allowed)
-        return int(fitting[0]) if len(fitting) else len(self.tables)
+        highest = self.highest_level(day)
+        fitting = np.flatnonzero(self.expected_from(day)[:highest] < allowed)
+        return int(fitting[0]) if len(fitting) else highest
+
+    def with_level(self, ledger: Ledger) -> Ledger:
+        """The level chosen anew, for the ledger's day and totals."""
+        day = self.clock.day_of(ledger.slot_s)
+        return replace(ledger, level=self.level(day, ledger.spent, ledger.blind_slots))
 
     def open_ledger(self, slot_s: int) -> Ledger:
         """A guard that starts in mid-season takes the earlier nights' share as spent."""
         day, year = self.clock.day_of(slot_s), self.year_of(slot_s)
-        whole = self._expected_from(int(self.budget.season.days_in(year)[0]))[0]
-        share = 1 - self._expected_from(day)[0] / whole if whole > 0 else 0.0
-        spent = float(self.budget.limit * share)
-        return Ledger(year, slot_s, spent, 0, self.level(day, spent, 0))
+        whole = self.expected_from(int(self.budget.season.days_in(year)[0]))[0]
+        share = 1 - self.expected_from(day)[0] / whole if whole > 0 else 0.0
+        return self.with_level(Ledger(year, slot_s, float(self.budget.limit * share), 0, 0))
 
-    def charges(self, position: Position, wind_speed_mps: Floats) -> tuple[Floats, Bools]:
-        """Each slot's charge unless a stop is confirmed, and which slots are blind.
-
-        A blind slot is charged as if its wind had been the most dangerous one.
-        """
-        exposure = Exposure.of(position, self.budget.season)
-        charges = exposure.fatalities(self.budget.model, wind_speed_mps)
-        blind = np.isnan(charges)
-        chosen = blind[exposure.due]
-        charges[blind] = self.budget.model.fatalities(
-            _TRIAL_WINDS_MPS[:, None],
-            exposure.month[chosen],
-            exposure.night_interval[chosen],
-            exposure.slot_count[chosen],
-        ).max(axis=0)
-        return charges, blind
+    def charges(self, position: Position, wind_speed_mps: Floats) -> SlotRisk:
+        return self.meter.risk(position, wind_speed_mps)
 
     def advance(
-        self, ledger: Ledger | None, slot_s: int, wind_speed_mps: float, stood: bool
+        self, ledger: Ledger | None, slot_s: int, wind_speed_mps: float, stopped_share: float | None
     ) -> Ledger:
         """The ledger to decide `slot_s` with, given the last one of the same year.
 
-        The wind and `stood`, a confirmed stop, describe the slot before `slot_s`. Any slots
-        between the ledger and that one went unobserved.
+        The wind and the share describe the slot before `slot_s`; None is a rotor that nobody saw.
         """
         if ledger is None or ledger.year != self.year_of(slot_s):
             return self.open_ledger(slot_s)
-        if slot_s <= ledger.slot_s:
-            return ledger
-        slots_s: Ints = np.arange(ledger.slot_s, slot_s, SLOT_S)
-        winds_mps = np.full(len(slots_s), np.nan)
-        winds_mps[-1] = wind_speed_mps
-        charges, blind = self.charges(self.clock.locate(slots_s), winds_mps)
-        spent = ledger.spent + float(charges[: len(charges) - stood].sum())
-        blind_slots = ledger.blind_slots + int(blind.sum())
-        day = self.clock.day_of(slot_s)
-        same_day = day == self.clock.day_of(ledger.slot_s)
-        level = ledger.level if same_day else self.level(day, spent, blind_slots)
-        return replace(ledger, slot_s=slot_s, spent=spent, blind_slots=blind_slots, level=level)
+        after = self.meter.advance(ledger, slot_s, wind_speed_mps, stopped_share)
+        same_day = self.clock.day_of(after.slot_s) == self.clock.day_of(ledger.slot_s)
+        return after if same_day else self.with_level(after)
 
 
 @lru_cache(maxsize=64)

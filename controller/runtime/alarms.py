@@ -20,6 +20,8 @@ class Code(StrEnum):
     RESTART_FAILED = "restart_failed"
     OVERRIDE_OVERDUE = "override_overdue"
     BUDGET_SPENT = "budget_spent"
+    BUDGET_UNOBSERVED = "budget_unobserved"
+    GUARD_MISMATCH = "guard_mismatch"
     CYCLE_FAILED = "cycle_failed"
     # The daemon's
     CLOCK_INVALID = "clock_invalid"

@@ -4,7 +4,6 @@ A file, so that an override outlasts a restart and can be set while the daemon i
 """
 
 import json
-import os
 from pathlib import Path
 from typing import Literal
 
@@ -51,6 +50,4 @@ def write_overrides(path: Path, overrides: dict[str, Override]) -> None:
     content = _File(format_version=1, turbines=overrides).model_dump(mode="json")
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8") as file:
         json.dump(content, file, indent=2)
-        file.flush()
-        os.fsync(file.fileno())
         scratch.chmod(0o644)  # written by root, it must be readable by the service's user

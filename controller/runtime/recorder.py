@@ -8,9 +8,12 @@ from typing import Any
 from controller.core.slots import iso_time
 from controller.runtime.alarms import INTERMITTENT, Alarm, Code, Relapse
 from controller.runtime.journal.entry import Entry, stored
+from controller.runtime.journal.rules_in_force import rules_text
+from controller.runtime.journal.store import hash_of_rules
 from controller.runtime.journal.writer import Writer
 from controller.runtime.process.clock import Clock, elapsed_s
 from controller.runtime.process.log import Log, discard
+from controller.settings import Site
 
 
 class Recorder:
@@ -42,6 +45,14 @@ class Recorder:
 
     def event(self, kind: str, turbine: str | None = None, **fields: Any) -> None:
         self.record(Entry(self._clock.now_s(), kind, turbine, **fields))
+
+    def record_rules(self, site: Site) -> None:
+        """Call when a site comes into force, so that an audit can judge by the rules of then."""
+        texts: dict[str, str] = {}  # turbines that share their rules share one copy
+        for turbine in site.turbines:
+            text = rules_text(site, turbine)
+            text = texts.setdefault(text, text)
+            self.event("rules", turbine.id, settings_hash=site.digest, details=text)
 
     def set_alarms(self, turbine: str, messages: dict[Code, str]) -> None:
         """Raise these of a turbine's alarms and clear its others, except those of devices."""
@@ -85,6 +96,8 @@ def _fields(entry: Entry) -> dict[str, Any]:
     if entry.slot_s is not None:
         del fields["slot_s"]
         fields["slot"] = iso_time(entry.slot_s)
+    if entry.kind == "rules":
+        fields["details"] = hash_of_rules(entry.details or "")
     if entry.kind == "decision":
         del fields["settings_hash"]  # logged at each start and reload
     return fields

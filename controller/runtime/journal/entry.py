@@ -5,7 +5,7 @@ import json
 import math
 from collections.abc import Sequence
 from enum import StrEnum
-from typing import NamedTuple
+from typing import NamedTuple, get_args, get_type_hints
 
 FIRST_HASH = bytes(32)
 
@@ -17,7 +17,7 @@ class Confirmation(StrEnum):
     PENDING = "pending"  # the register does not read back yet
     WITHHELD = "withheld"  # no release, because the register holds another party's value
     REGISTER = "register"  # the register reads back
-    ROTOR = "rotor"  # and the rotor was seen to stand after a stop, or to turn after a release
+    ROTOR = "rotor"  # and the rotor was seen to stop after a stop, or to turn after a release
     FAILED = "failed"  # the register reads back, but the rotor did not follow in time
 
 
@@ -45,13 +45,23 @@ class Entry(NamedTuple):
     guard_level: int | None = None
     budget_spent: float | None = None
     settings_hash: str | None = None
+    # From format 2 on. Further fields may only be added at the end: see `chained`.
+    stopped_share: float | None = None
+    humidity_percent: float | None = None
+    wind_direction_deg: float | None = None
+    rain_switch: float | None = None
+    decision_wind_mps: float | None = None  # the rolling mean that was decided on
+    since_bat_s: float | None = None
+    detector_sound_s: float | None = None
+    stop_request: float | None = None
+    duration_s: float | None = None
+    details: str | None = None
 
 
-_INTEGERS = ("slot_s", "guard_level")
-_REALS = ("time_s", "budget_spent", "_mps", "_c", "_mm_h", "_kw", "_rpm")
+FORMAT_1_FIELDS = Entry._fields[: Entry._fields.index("settings_hash") + 1]
+_SQL_TYPES = {int: "INTEGER", float: "REAL", str: "TEXT"}
 COLUMN_TYPES = {
-    name: "INTEGER" if name in _INTEGERS else "REAL" if name.endswith(_REALS) else "TEXT"
-    for name in Entry._fields
+    name: _SQL_TYPES[(get_args(hint) or (hint,))[0]] for name, hint in get_type_hints(Entry).items()
 }
 
 
@@ -69,5 +79,9 @@ def stored(entry: Entry) -> list[object]:
 
 
 def chained(previous_hash: bytes, number: int, values: Sequence[object]) -> bytes:
-    text = json.dumps([number, *values], separators=(",", ":"), default=repr)
+    """Empty fields at the end are left out, so that an entry of format 1 keeps its hash."""
+    count = len(values)
+    while count > len(FORMAT_1_FIELDS) and values[count - 1] is None:
+        count -= 1
+    text = json.dumps([number, *values[:count]], separators=(",", ":"), default=repr)
     return hashlib.sha256(previous_hash + text.encode()).digest()

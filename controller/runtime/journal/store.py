@@ -1,29 +1,55 @@
-"""The journal's file: its format, and appending to it. Every call here may block."""
+"""The journal's file: its format, and appending to it. Every call here may block.
 
+A new file is made as format 1 and then migrated like any other, so that all are alike. The
+migration only adds empty columns, tables and indexes: no entry is rewritten.
+"""
+
+import hashlib
+import re
 import sqlite3
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import count
 from pathlib import Path
 
 from controller.errors import InputError
-from controller.runtime.journal.entry import COLUMN_TYPES, FIRST_HASH, Entry, chained, stored
+from controller.files import sync_folder
+from controller.runtime.journal.entry import (
+    COLUMN_TYPES,
+    FIRST_HASH,
+    FORMAT_1_FIELDS,
+    Entry,
+    chained,
+    stored,
+)
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"BatC")
 _CHECKED_BYTES = 2**28  # checking a larger file would keep new entries off the disk for too long
 
-_COLUMNS = ", ".join(f"{name} {column_type}" for name, column_type in COLUMN_TYPES.items())
-_SCHEMA = f"""
-BEGIN;
+_COLUMNS = [f"{name} {column_type}" for name, column_type in COLUMN_TYPES.items()]
+_OLD_COLUMNS, _NEW_COLUMNS = _COLUMNS[: len(FORMAT_1_FIELDS)], _COLUMNS[len(FORMAT_1_FIELDS) :]
+_FORMAT_1 = f"""
 PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {FORMAT_VERSION};
-CREATE TABLE entries (number INTEGER PRIMARY KEY, {_COLUMNS}, hash BLOB NOT NULL);
+CREATE TABLE entries (number INTEGER PRIMARY KEY, {", ".join(_OLD_COLUMNS)}, hash BLOB NOT NULL);
 CREATE TABLE head (number INTEGER NOT NULL, hash BLOB NOT NULL);
 CREATE TABLE memory (turbine TEXT PRIMARY KEY, json TEXT NOT NULL);
 INSERT INTO head VALUES (0, x'{FIRST_HASH.hex()}');
-COMMIT;
 """
-_INSERT = f"INSERT INTO entries VALUES ({', '.join('?' * (len(COLUMN_TYPES) + 2))})"
+_TO_FORMAT_2 = f"""
+{"".join(f"ALTER TABLE entries ADD COLUMN {column};" for column in _NEW_COLUMNS)}
+CREATE INDEX by_time ON entries (time_s);
+CREATE INDEX rules_entries ON entries (turbine) WHERE kind = 'rules';
+CREATE TABLE rules (hash TEXT PRIMARY KEY, json TEXT NOT NULL);
+CREATE TABLE accounts (turbine TEXT PRIMARY KEY, json TEXT NOT NULL);
+INSERT INTO accounts SELECT turbine, json FROM memory;
+PRAGMA user_version = 2;
+"""
+_INSERT = (
+    f"INSERT INTO entries (number, hash, {', '.join(Entry._fields)}) "
+    f"VALUES (?, ?{', ?' * len(Entry._fields)})"
+)
+_SETTINGS_HASH = Entry._fields.index("settings_hash")
+_SHA_256 = re.compile("[0-9a-f]{64}")
 
 
 class DamagedError(sqlite3.DatabaseError):
@@ -42,10 +68,13 @@ def is_damage(error: sqlite3.Error) -> bool:
     )
 
 
+def format_of(database: sqlite3.Connection) -> int:
+    return int(database.execute("PRAGMA user_version").fetchone()[0])
+
+
 def is_blank(database: sqlite3.Connection, path: Path) -> bool:
     """Whether nothing was ever written. Raises for a file that this version must not use."""
-    (version,) = database.execute("PRAGMA user_version").fetchone()
-    if version > FORMAT_VERSION:
+    if (version := format_of(database)) > FORMAT_VERSION:
         raise InputError(
             f"{path}: has the newer format {version}, and this batcurtail knows format "
             f"{FORMAT_VERSION}; upgrade batcurtail, or move the file away to start a new journal"
@@ -65,6 +94,26 @@ def head_of(database: sqlite3.Connection) -> tuple[int, bytes]:
     raise DamagedError("the head of the chain is missing")
 
 
+def hash_of_rules(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _insert(database: sqlite3.Connection, entries: Iterable[Entry]) -> tuple[int, bytes]:
+    number, last_hash = head_of(database)
+    for entry in entries:
+        if entry.kind == "rules" and (text := entry.details):
+            # Each text is kept once, however many turbines and starts share it.
+            entry = entry._replace(details=hash_of_rules(text))
+            database.execute("INSERT OR IGNORE INTO rules VALUES (?, ?)", (entry.details, text))
+        number, values = number + 1, stored(entry)
+        last_hash = chained(last_hash, number, values)
+        if entry.settings_hash and _SHA_256.fullmatch(entry.settings_hash):
+            values[_SETTINGS_HASH] = bytes.fromhex(entry.settings_hash)  # a tenth of a row saved
+        database.execute(_INSERT, (number, last_hash, *values))
+    database.execute("UPDATE head SET number = ?, hash = ?", (number, last_hash))
+    return number, last_hash
+
+
 class Store:
     """Appends to one journal, and opens it again after any failure."""
 
@@ -73,16 +122,22 @@ class Store:
         self._database: sqlite3.Connection | None = None
         self._inode = 0
         self._checked = False
+        self._rules_in_force: dict[str | None, Entry] = {}  # repeated in a file that is begun anew
 
-    def append(self, entries: Sequence[Entry], memory: Mapping[str, str]) -> tuple[int, bytes]:
+    def append(
+        self,
+        entries: Sequence[Entry],
+        memory: Mapping[str, str],
+        accounts: Mapping[str, str] | None = None,
+    ) -> tuple[int, bytes]:
         """Store all or nothing, and return the new head. A damaged file is set aside first."""
         try:
-            return self._append(entries, memory)
+            return self._append(entries, memory, accounts or {})
         except sqlite3.Error as error:
             if not is_damage(error):
                 raise
         self._set_aside()
-        return self._append(entries, memory)
+        return self._append(entries, memory, accounts or {})
 
     def set_aside_files(self) -> list[Path]:
         pattern = f"{self.path.stem}.damaged-*{self.path.suffix}"
@@ -93,22 +148,22 @@ class Store:
         if database is not None:
             database.close()
 
-    def _append(self, entries: Sequence[Entry], memory: Mapping[str, str]) -> tuple[int, bytes]:
+    def _append(
+        self, entries: Sequence[Entry], memory: Mapping[str, str], accounts: Mapping[str, str]
+    ) -> tuple[int, bytes]:
         try:
             database = self._open()
             database.execute("BEGIN IMMEDIATE")
-            number, last_hash = head_of(database)
-            for values in map(stored, entries):
-                number += 1
-                last_hash = chained(last_hash, number, values)
-                database.execute(_INSERT, (number, *values, last_hash))
-            database.execute("UPDATE head SET number = ?, hash = ?", (number, last_hash))
+            repeated = () if head_of(database)[0] else self._rules_in_force.values()
+            head = _insert(database, [*repeated, *entries])
             database.executemany("REPLACE INTO memory VALUES (?, ?)", memory.items())
+            database.executemany("REPLACE INTO accounts VALUES (?, ?)", accounts.items())
             database.execute("COMMIT")
         except BaseException:
             self.close()
             raise
-        return number, last_hash
+        self._rules_in_force |= {entry.turbine: entry for entry in entries if entry.kind == "rules"}
+        return head
 
     def _open(self) -> sqlite3.Connection:
         if self._database is not None:
@@ -127,8 +182,8 @@ class Store:
         # A write-ahead log lets readers take their time; FULL makes a commit outlast a power cut.
         for pragma in ("journal_mode = WAL", "synchronous = FULL", "cache_size = -256"):
             database.execute(f"PRAGMA {pragma}")
-        if blank:
-            database.executescript(_SCHEMA)
+        if blank or format_of(database) < FORMAT_VERSION:
+            database.executescript(f"BEGIN; {_FORMAT_1 if blank else ''} {_TO_FORMAT_2} COMMIT;")
         return database
 
     def _set_aside(self) -> None:
@@ -137,3 +192,4 @@ class Store:
         for suffix in ("-wal", "-shm", ""):
             if (part := Path(f"{self.path}{suffix}")).exists():
                 part.rename(f"{target}{suffix}")
+        sync_folder(self.path.parent)

@@ -25,6 +25,7 @@ class Writer:
         self._on_stored = on_stored
         self._entries: list[Entry] = []
         self._memory: dict[str, str] = {}
+        self._accounts: dict[str, str] = {}
         self._dropped = 0
         self._wake, self._closing = asyncio.Event(), False
         self._busy_since_s: float | None = None
@@ -37,8 +38,12 @@ class Writer:
             return "the disk does not answer"
         return self._error
 
+    @property
+    def has_waiting(self) -> bool:
+        return bool(self._entries)
+
     def add(self, entry: Entry) -> None:
-        if len(self._entries) >= MAX_WAITING:
+        if len(self._entries) >= MAX_WAITING and entry.kind != "rules":
             self._dropped += 1
             return
         if self._dropped:
@@ -51,6 +56,10 @@ class Writer:
     def remember(self, turbine_id: str, text: str) -> None:
         """Store what a turbine carries across a restart, along with the entries up to here."""
         self._memory[turbine_id] = text
+        self._wake.set()
+
+    def remember_account(self, turbine_id: str, text: str) -> None:
+        self._accounts[turbine_id] = text
         self._wake.set()
 
     def close(self) -> None:
@@ -71,12 +80,12 @@ class Writer:
 
     async def _flush(self) -> None:
         self._wake.clear()
-        entries, memory = list(self._entries), dict(self._memory)
-        if not entries and not memory:
+        entries, memory, accounts = list(self._entries), dict(self._memory), dict(self._accounts)
+        if not (entries or memory or accounts):
             return
         self._busy_since_s = elapsed_s()
         try:
-            number, last_hash = await asyncio.to_thread(self._append, entries, memory)
+            number, last_hash = await asyncio.to_thread(self._append, entries, memory, accounts)
         except (sqlite3.Error, OSError, InputError) as error:
             self._error = str(error)
             return
@@ -84,11 +93,16 @@ class Writer:
             self._busy_since_s = None
         self._error = None
         del self._entries[: len(entries)]
-        self._memory = {k: text for k, text in self._memory.items() if memory.get(k) is not text}
+        self._memory = _newer(self._memory, memory)
+        self._accounts = _newer(self._accounts, accounts)
         if entries:
             self._on_stored(number, last_hash.hex())
 
-    def _append(self, entries: list[Entry], memory: dict[str, str]) -> tuple[int, bytes]:
-        head = self._store.append(entries, memory)
+    def _append(self, entries: list[Entry], *texts: dict[str, str]) -> tuple[int, bytes]:
+        head = self._store.append(entries, *texts)
         self.set_aside = self._store.set_aside_files()
         return head
+
+
+def _newer(texts: dict[str, str], written: dict[str, str]) -> dict[str, str]:
+    return {key: text for key, text in texts.items() if written.get(key) is not text}

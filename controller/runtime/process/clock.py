@@ -9,12 +9,12 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Protocol
 
-_EARLIEST_S = datetime(2010, 1, 1, tzinfo=UTC).timestamp()
+EARLIEST_S = datetime(2010, 1, 1, tzinfo=UTC).timestamp()
 
 
 def is_plausible(time_s: float) -> bool:
     """False for the time of a PC that has lost its clock."""
-    return time_s >= _EARLIEST_S
+    return time_s >= EARLIEST_S
 
 
 def elapsed_s() -> float:

@@ -32,6 +32,10 @@ class StateFolder:
         return self.path / "overrides.json"
 
     @property
+    def corrections(self) -> Path:
+        return self.path / "corrections.json"
+
+    @property
     def lock(self) -> Path:
         return self.path / "daemon.lock"
 

@@ -7,6 +7,8 @@ from zoneinfo import ZoneInfo
 from controller import __version__
 from controller.core.outlook import tonight
 from controller.core.slots import iso_time, slot_of
+from controller.runtime.account.book import Book
+from controller.runtime.account.summary import budget_status
 from controller.runtime.alarms import Code
 from controller.runtime.context import Context
 from controller.runtime.journal.entry import Confirmation
@@ -137,13 +139,8 @@ def _turbine(cycle: Cycle) -> TurbineStatus:
             "since": iso_time(override.since.timestamp(), zone),
             "until": iso_time(override.until.timestamp(), zone),
         }
-    if (ledger := cycle.ledger) and (guard := cycle.turbine.rulebook.guard):
-        status["budget"] = {
-            "year": ledger.year,
-            "limit": guard.budget.limit,
-            "spent": ledger.spent,
-            "guard_level": ledger.level,
-        }
+    if ledger := cycle.ledger:
+        status["budget"] = budget_status(cycle.turbine, Book({ledger.year: ledger}), ledger.year)
     return status
 
 

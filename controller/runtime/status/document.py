@@ -51,12 +51,19 @@ class OverrideStatus(TypedDict):
 
 
 class BudgetStatus(TypedDict):
-    """Modelled fatalities, as the budget guard counts them."""
+    """Modelled fatalities, as the turbine's account has them."""
 
     year: int
     limit: float
     spent: float
-    guard_level: int
+    guard_level: int  # 0 without a guard
+    guarded: bool
+    unobserved: float  # the part of `spent` from slots that the daemon did not observe
+    assumed: float  # the part that a guard takes for the nights before `since`
+    expected: float | None  # in the rest of the season, at this level; None without a guard
+    since: str | None  # when the account was opened or last corrected
+    corrected: bool
+    until: str  # all slots before this are charged
 
 
 class TurbineStatus(TypedDict):

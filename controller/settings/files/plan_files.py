@@ -9,6 +9,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from controller.core.calendar.night import INTERVALS, NightClock
 from controller.core.guard import Guard
+from controller.core.ledger import USUAL_WIND_MPS
 from controller.core.risk import MODEL_MONTHS, ActivityModel, Budget, by_month
 from controller.core.table import MAX_CUT_IN_MPS, CutInTable
 from controller.errors import InputError
@@ -30,10 +31,12 @@ class _GuardFile(Section):
     """Lists run over `months`. The first level is the planned table's, so it has no cut-ins."""
 
     format: Literal["batcurtail-guard"]
-    format_version: Literal[1]
+    format_version: Literal[1, 2]
     reserve: Annotated[float, Field(ge=0, lt=1)]
+    usual_wind_mps: Annotated[float, Field(gt=0, le=25)] = USUAL_WIND_MPS
+    planned_for: dict[str, float | str] = Field(default_factory=dict)
     months: list[Annotated[int, Field(ge=1, le=12)]]
-    levels: Annotated[list[_Level], Field(min_length=2)]
+    levels: Annotated[list[_Level], Field(min_length=1)]
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
@@ -42,6 +45,9 @@ class _GuardFile(Section):
             len(self.months)
         }:
             raise ValueError("a level lacks a month")
+        reference = self.planned_for.get("reference_risk", 1.0)
+        if isinstance(reference, str) or not reference > 0:
+            raise ValueError("planned_for.reference_risk must be a number above 0")
         return self
 
 
@@ -87,7 +93,8 @@ def read_guard(path: Path, rule: str, clock: NightClock, budget: Budget) -> Guar
         )
         for level in stored.levels[1:]
     )
-    return Guard(rule, clock, budget, tables, expected, stored.reserve)
+    about = stored.reserve, stored.usual_wind_mps, stored.planned_for
+    return Guard(rule, clock, budget, tables, expected, *about)
 
 
 def guard_text(guard: Guard) -> str:
@@ -95,8 +102,10 @@ def guard_text(guard: Guard) -> str:
     cut_ins = [None, *(table.cut_in_mps[months].round(3).tolist() for table in guard.tables)]
     stored = _GuardFile(
         format="batcurtail-guard",
-        format_version=1,
+        format_version=2,
         reserve=guard.reserve,
+        usual_wind_mps=guard.usual_wind_mps,
+        planned_for=dict(guard.planned_for),
         months=months,
         levels=[
             _Level(expected=expected[months].tolist(), cut_in_mps=table)

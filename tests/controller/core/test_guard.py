@@ -9,7 +9,9 @@ from controller.core.calendar.night import NightClock
 from controller.core.calendar.season import Season
 from controller.core.coefficients import BATCORDER
 from controller.core.decision import decide
+from controller.core.dynamics import Dynamics
 from controller.core.guard import Guard, Ledger
+from controller.core.guard_settings import differences, planned_for
 from controller.core.risk import Budget, RiskModel
 from controller.core.rulebook import Rulebook
 from controller.core.rules import TableRule
@@ -62,26 +64,76 @@ def test_a_start_in_mid_season_takes_the_earlier_nights_share_as_spent():
     assert replace(GUARD, expected=EXPECTED * 0).open_ledger(NIGHT_S).spent == 0
 
 
+def usual(night_interval):
+    """The mean risk in a Rayleigh wind of 5.5 m/s, from the density on a fine grid."""
+    wind = np.arange(0.005, 30, 0.01)[:, None]
+    density = np.pi / 2 * wind / 5.5**2 * np.exp(-np.pi / 4 * (wind / 5.5) ** 2)
+    return (MODEL.fatalities(wind, 7, night_interval, 58) * density * 0.01).sum(axis=0)
+
+
 @pytest.mark.parametrize(
-    ("wind_mps", "stood", "charge", "blind_slots"),
+    ("wind_mps", "stopped_share", "charge", "is_unobserved", "blind_slots"),
     [
-        (6.0, False, MODEL.fatalities(6.0, 7, 3, 58), 0),
-        (6.0, True, 0, 0),
-        (math.nan, True, 0, 1),
-        (math.nan, False, MODEL.fatalities(np.arange(0, 25, 0.01), 7, 3, 58).max(), 1),
+        (6.0, 0.0, MODEL.fatalities(6.0, 7, 3, 58), False, 0),
+        (6.0, 0.9, MODEL.fatalities(6.0, 7, 3, 58) / 10, False, 0),
+        (6.0, 1.0, 0, False, 0),
+        (6.0, None, MODEL.fatalities(6.0, 7, 3, 58), True, 0),
+        (math.nan, 1.0, 0, True, 1),
+        (math.nan, 0.0, usual(3).item(), True, 0),
     ],
 )
-def test_a_slot_is_charged_unless_its_stop_is_confirmed(wind_mps, stood, charge, blind_slots):
-    after = GUARD.advance(LEDGER, NIGHT_S + 600, wind_mps, stood)
+def test_a_slot_is_charged_for_the_time_that_its_rotor_turned(
+    wind_mps, stopped_share, charge, is_unobserved, blind_slots
+):
+    after = GUARD.advance(LEDGER, NIGHT_S + 600, wind_mps, stopped_share)
     assert after.spent - LEDGER.spent == pytest.approx(charge, rel=0.005)
+    assert after.unobserved == pytest.approx(charge * is_unobserved, rel=0.005)
     assert (after.blind_slots, after.level) == (blind_slots, 1)
 
 
-def test_a_slot_is_charged_once_and_an_outage_in_full():
+def test_a_slot_is_charged_once_and_an_outage_as_expected_without_curtailment():
     assert GUARD.advance(LEDGER, NIGHT_S, 3.0, False) == LEDGER
-    later = GUARD.advance(LEDGER, NIGHT_S + 3 * 86_400, 9.0, True)
-    assert later.blind_slots == pytest.approx(3 * 58, abs=3)
-    worst = MODEL.fatalities(np.arange(0, 25, 0.01)[:, None], 7, np.arange(11), 58).max(axis=0)
-    night = 58 / 1.15 * (0.15 * worst[0] + 0.1 * worst[1:].sum())
-    assert later.spent - LEDGER.spent == pytest.approx(3 * night, rel=0.04)
-    assert later.level > LEDGER.level
+    later = GUARD.advance(LEDGER, NIGHT_S + 10 * 86_400, 9.0, True)
+    by_interval = usual(np.arange(11))
+    night = 58 / 1.15 * (0.15 * by_interval[0] + 0.1 * by_interval[1:].sum())
+    assert later.spent - LEDGER.spent == pytest.approx(10 * night, rel=0.04)
+    assert later.unobserved == pytest.approx(later.spent - LEDGER.spent)
+    assert later.blind_slots == 0
+    assert GUARD.advance(replace(LEDGER, spent=0.5), later.slot_s, 9.0, True).level > LEDGER.level
+
+
+STEEP = replace(
+    GUARD,
+    tables=(flat(4), flat(7), flat(9), flat(15)),
+    expected=np.repeat([[0.03], [0.002], [0.0009], [0.0003], [0.0]], 13, axis=1),
+)
+
+
+@pytest.mark.parametrize(("nights_left", "level"), [(30, 3), (12, 3), (11, 2), (6, 2), (4, 1)])
+def test_no_step_is_taken_if_all_further_ones_save_under_one_percent(nights_left, level):
+    last_day = CLOCK.day_of(seconds("2026-07-30T23:00Z"))
+    assert STEEP.level(last_day + 1 - nights_left, 5.0, 0) == level
+
+
+def test_a_ladder_is_cut_above_the_highest_level_of_any_day():
+    assert (len(STEEP.trimmed().tables), len(STEEP.trimmed().expected)) == (3, 4)
+
+
+def test_what_is_expected_leaves_out_the_part_of_the_night_that_is_over():
+    # Dusk began at 20:25, so 18 of the night's 58 slots are over.
+    assert GUARD.expected_after(NIGHT_S)[0] == pytest.approx(0.03 * (16 - 18 / 58), abs=0.001)
+    assert GUARD.expected_after(seconds("2026-03-01T00:00Z"))[0] == pytest.approx(0.9)
+    assert GUARD.expected_after(seconds("2026-09-01T00:00Z"))[0] == 0
+
+
+def test_a_ladder_planned_for_a_smaller_rotor_expects_more_and_says_so():
+    rulebook = Rulebook(CLOCK, ())
+    then = planned_for(GUARD.budget, rulebook, Dynamics())
+    budget = Budget(replace(MODEL, rotor_correction=2.0), 1.0, JULY)
+    guard = replace(GUARD, budget=budget, planned_for=then)
+    assert guard.expected_from(CLOCK.day_of(NIGHT_S))[0] == pytest.approx(2 * 16 * 0.03)
+    assert differences(then, then) == differences({}, then) == []
+    assert differences(then, planned_for(budget, rulebook, Dynamics(60, 120))) == [
+        "rotor_diameter_m 70.014, not 99.015",
+        "stop_s 0, not 60",
+    ]

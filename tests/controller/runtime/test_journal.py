@@ -30,13 +30,23 @@ def execute(path, statement):
 def journal(tmp_path):
     path = tmp_path / "state" / "journal.sqlite"
     path.parent.mkdir()
-    append(path, [Entry(600.0 * n, "decision", "T1", 600 * n, "stop") for n in range(400)])
+    append(
+        path,
+        [
+            Entry(600.0 * n, "decision", "T1", 600 * n, "stop", rain_switch=n % 2 or None)
+            for n in range(400)
+        ],
+    )
     return path
 
 
 def test_the_chain_is_the_one_that_the_manual_describes(journal):
     last_hash = bytes(32)
-    for *values, found in execute(journal, "SELECT * FROM entries ORDER BY number"):
+    for row in execute(journal, "SELECT * FROM entries ORDER BY number"):
+        values, found, added = row[:22], row[22], list(row[23:])
+        while added and added[-1] is None:
+            added.pop()
+        values += tuple(added)
         text = json.dumps(values, separators=(",", ":"))
         last_hash = hashlib.sha256(last_hash + text.encode()).digest()
         assert found == last_hash
@@ -61,6 +71,8 @@ def test_awkward_values_keep_the_chain_intact(journal):
     [
         ("UPDATE entries SET command = 'release' WHERE number = 7", "entry 7 was altered"),
         ("UPDATE entries SET reason = x'ff' WHERE number = 7", "entry 7 was altered"),
+        ("UPDATE entries SET stop_request = 1 WHERE number = 7", "entry 7 was altered"),
+        ("UPDATE entries SET rain_switch = NULL WHERE number = 8", "entry 8 was altered"),
         ("UPDATE entries SET hash = 'x' WHERE number = 400", "entry 400 was altered"),
         ("DELETE FROM entries WHERE number = 1", "entry 1 is missing"),
         ("DELETE FROM entries WHERE number BETWEEN 5 AND 9", "entries 5-9 are missing"),
@@ -156,10 +168,10 @@ async def test_a_damaged_file_is_set_aside_and_never_overwritten(tmp_path, journ
 
 
 def test_a_newer_format_is_refused_and_left_alone(journal):
-    execute(journal, "PRAGMA user_version = 2")
+    execute(journal, "PRAGMA user_version = 3")
     content = journal.read_bytes()
     for use in (read_memory, verify, lambda path: append(path, [])):
-        with pytest.raises(InputError, match="newer format 2"):
+        with pytest.raises(InputError, match="newer format 3"):
             use(journal)
     assert journal.read_bytes() == content
 

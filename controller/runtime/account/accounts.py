@@ -1,0 +1,83 @@
+"""All accounts of a daemon, and what happens to them between decisions.
+
+Operators' corrections are taken up, and an account whose settings have changed is worked out anew.
+That reads a season of the journal, so it runs in a thread, for one turbine at a time.
+"""
+
+import asyncio
+
+from controller.core.slots import slot_of
+from controller.errors import InputError
+from controller.runtime.account.account import Account
+from controller.runtime.account.book import Book, meter_of
+from controller.runtime.account.corrections import read_corrections
+from controller.runtime.account.history import worked_out
+from controller.runtime.context import Context
+from controller.runtime.journal.reading import read_accounts
+from controller.runtime.process.clock import elapsed_s, is_plausible
+from controller.runtime.process.state_folder import StateFolder
+from controller.settings import Turbine
+
+_RETRY_S = 3600.0
+
+
+class Accounts:
+    def __init__(self, context: Context, folder: StateFolder) -> None:
+        self._context, self._folder = context, folder
+        self._accounts = {
+            turbine_id: Account(context, turbine_id, Book.from_text(text))
+            for turbine_id, text in read_accounts(folder.journal).items()
+        }
+        self._taken = read_corrections(folder.corrections)  # left by a command that was killed
+        self._working: asyncio.Task[None] | None = None
+        self._retry_at_s = 0.0
+
+    def of(self, turbine_id: str) -> Account:
+        if turbine_id not in self._accounts:
+            self._accounts[turbine_id] = Account(self._context, turbine_id, Book())
+        return self._accounts[turbine_id]
+
+    def watch(self) -> None:
+        """Call every second or so."""
+        self._take_corrections()
+        if self._context.shadow or (self._working and not self._working.done()):
+            return
+        for turbine in self._context.site.turbines:
+            if self._is_due(turbine, account := self.of(turbine.id)):
+                self._working = asyncio.create_task(self._work_out(turbine, account))
+                return
+
+    def close(self) -> None:
+        if self._working is not None:
+            self._working.cancel()
+
+    def _take_corrections(self) -> None:
+        corrections, now_s = read_corrections(self._folder.corrections), self._context.clock.now_s()
+        if corrections != self._taken and is_plausible(now_s):
+            self._taken = corrections
+            for turbine in self._context.site.turbines:
+                if correction := corrections.get(turbine.id):
+                    self.of(turbine.id).correct(turbine, slot_of(now_s), correction)
+
+    def _is_due(self, turbine: Turbine, account: Account) -> bool:
+        if (ledger := account.ledger) is None or not account.book.needs_journal(ledger.year):
+            return False
+        is_on_disk = not self._context.recorder.writer.has_waiting
+        return account.is_up_to_date(turbine) and is_on_disk and elapsed_s() >= self._retry_at_s
+
+    async def _work_out(self, turbine: Turbine, account: Account) -> None:
+        ledger, meter, site = account.ledger, meter_of(turbine), self._context.site
+        if ledger is None or meter is None:
+            return
+        origin, rpm = account.book.origins.get(ledger.year), site.settings.daemon.standstill_rpm
+        try:
+            found = await asyncio.to_thread(
+                worked_out, self._folder.journal, turbine, meter, (ledger, origin), rpm
+            )
+        except InputError as error:  # the journal has alarms of its own, and the estimate stays
+            self._retry_at_s = elapsed_s() + _RETRY_S
+            self._context.recorder.log("warning", "budget_not_worked_out", {"reason": str(error)})
+            return
+        # A correction or a reload in the meantime makes the result worthless.
+        if account.book.origins.get(ledger.year) is origin and self._context.site is site:
+            account.take_over(turbine, ledger, *found)
