@@ -3,13 +3,13 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test lint bench schema
+.PHONY: deb demo test lint bench schema
 
 demo: $(VENV)/.sim
 	$(BIN)/batcurtail-sim demo --out demo-site
 
 test: $(VENV)/.dev
-	$(BIN)/pytest --numprocesses=3 --cov=controller/core --cov-branch --cov-fail-under=100
+	$(BIN)/pytest --numprocesses=logical -rfEs --cov=controller/core --cov-branch --cov-fail-under=100
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -19,6 +19,9 @@ lint: $(VENV)/.dev
 
 bench: $(VENV)/.dev
 	$(BIN)/python -m benchmarks $(ONLY)
+
+deb: | $(BIN)/pip
+	PYTHON=$(BIN)/python deb/build $(ARCH)
 
 schema: $(VENV)/.sim
 	$(BIN)/python -m controller.settings.json_schema > config/site.schema.json
