@@ -1,27 +1,24 @@
-"""Internal: the Modbus side of the daemon. It starts no task and keeps no schedule.
+"""Internal: the daemon's side towards the devices. It knows the protocols, and keeps no schedule.
 
     field = Field({turbine.id: turbine.settings for ...}, read_only=shadow, rehearse=rehearse)
     link = field.links[turbine_id]          # connects on first use, and again after any failure
-    await link.read("rotor_speed")          # Reading
-    await link.read_all(names)              # {name: Reading}; a dead turbine is asked only once
+    await link.read_all(names)              # {name: Reading}
     await link.read_command()               # CommandReading
-    await link.write_command(stop=True)     # CommandReading of the read-back
+    await link.write_command(stop=True)     # in the command's style; CommandReading of the result
     await link.restore_command(value)       # the same, for a foreign value read earlier
     await link.beat()                       # None, or the fault in words
+    link.devices[link.device_of["rain"]].fault   # why that device is down, or None
     field.close()                           # before opening another: a serial port has one user
 
-No operation raises, and each request ends within `link.longest_s`. Operations may be called
-concurrently and may be cancelled. A turbine that answered last time gets a second attempt, and
-attempts on a failing one are spaced by a back-off of at most a second. `link.fault` says why
-the turbine cannot be reached, and is None once it answers again.
+No operation of a link raises. They may be called concurrently and may be cancelled.
 
-`weather_sensors` gives a pure `Sensor` for wind, and for temperature and rain where wired.
-`add(time_s, reading)` every reading, valid or not: a `sampled` sensor's periodically, any other's
-just before the decision. `evidence(now_s)` is then the value to decide on.
+From the top down: `link` has a turbine's operations, `contact` judges whether a device is down,
+`sharing` reads a shared signal once, and `device` is what `modbus` and `opcua` implement.
 """
 
-from controller.field.modbus.decoding import Reading
-from controller.field.modbus.link import CommandReading, Field, Link
+from controller.field.link import CommandReading, Link
+from controller.field.readings import Reading
 from controller.field.sensors import Sensor, weather_sensors
+from controller.field.site_field import Field
 
 __all__ = ["CommandReading", "Field", "Link", "Reading", "Sensor", "weather_sensors"]

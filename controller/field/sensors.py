@@ -5,9 +5,8 @@ from collections import deque
 from typing import NamedTuple
 
 from controller.core.slots import SLOT_S
-from controller.field.modbus.decoding import Reading
-from controller.settings.wiring.registers import WeatherSignal
-from controller.settings.wiring.turbine_wiring import Signals
+from controller.field.readings import Reading
+from controller.settings.wiring.signals import Signals, WeatherSignal
 
 # Samples that ended this long ago say too little about the coming slot.
 _MAX_SILENCE_S = 180

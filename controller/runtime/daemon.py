@@ -31,7 +31,7 @@ OpenField = Callable[[Site], Field]
 def _wirings(site: Site) -> dict[str, object]:
     """By turbine, all that its samples and its link depend on."""
     periods = site.settings.daemon.sample_period_s, site.settings.daemon.check_period_s
-    return {t.id: (t.settings.modbus, t.settings.registers, periods) for t in site.turbines}
+    return {t.id: (t.settings.layout, periods) for t in site.turbines}
 
 
 class Daemon:

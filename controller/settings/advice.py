@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from controller.core.weather import SIGNAL_KEYS
 from controller.settings.rule_advice import rule_warnings
 from controller.settings.site import SOUTHERN, Site, Turbine, is_southern
-from controller.settings.wiring.turbine_wiring import wiring_warnings
+from controller.settings.wiring.checks import wiring_warnings
 
 _MOST_ZONE_OFFSET_H = 3.25  # Beijing time in western China is as far as a zone gets from the sun
 
@@ -39,7 +39,7 @@ def _turbine_warnings(site: Site, turbine: Turbine) -> Iterator[str]:
                 if getattr(settings.signals, name, None) is None:
                     yield f"has no {name} signal, so rule {rule.name} applies whatever the {name}"
     yield from rule_warnings(turbine.rulebook)
-    yield from wiring_warnings(settings)
+    yield from wiring_warnings(settings, needs_detector=bool(turbine.rulebook.bat_holds_s))
 
 
 def site_warnings(site: Site) -> list[str]:

@@ -29,7 +29,7 @@ from controller.settings.rules import RuleSeasonSettings, RuleSettings
 from controller.settings.schema import SiteSettings, TurbineSettings
 from controller.settings.screen import screen_of
 from controller.settings.site import Site, Turbine, budget_of, resolve
-from controller.settings.wiring.turbine_wiring import wiring_problems
+from controller.settings.wiring.checks import wiring_problems
 
 _T = TypeVar("_T")
 
@@ -155,6 +155,14 @@ class _Loader:
                 guard = self.guard(turbine.rules, own, clock, budget)
             hysteresis = (turbine.hysteresis or site.hysteresis).build()
             cadence = (turbine.decisions or site.decisions).build()
+            if turbine.signals and not (
+                cadence.is_slot_wise or turbine.signals.is_sampled("wind_speed")
+            ):
+                message = (
+                    "is a 10-minute mean, but decisions needs sampled wind; "
+                    "wire the present wind as kind: instant, or remove decisions"
+                )
+                self.source.report((*place, "signals", "wind_speed", "kind"), message)
             rulebook = Rulebook(
                 clock, rules, hysteresis, guard, cadence, screen_of(turbine.signals)
             )
@@ -174,8 +182,9 @@ def load_site(path: str | PathLike[str]) -> Site:
         report_errors(source, SiteSettings, failure)
         source.raise_problems()
         raise
-    for place, message in wiring_problems(list(settings.turbines)):
-        source.report(("turbines", *place), message)
+    wirings = [turbine.bind(settings.devices, source.path.parent) for turbine in settings.turbines]
+    for place, message in wiring_problems(wirings, settings.devices):
+        source.report(place, message)
     at = settings.site
     zone = named_zone(at.timezone)
     clock = NightClock(at.latitude, at.longitude, zone, at.night_month == "calendar")

@@ -2,7 +2,7 @@
 
 import re
 from difflib import get_close_matches
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -11,6 +11,7 @@ from controller.settings.files.yaml_source import Place, Source
 
 _SHAPES = {
     "model_type": "must be a section of `key: value` lines",
+    "dict_type": "must be a section of `name: ...` lines",
     "tuple_type": "must be a list; start each entry with `- `",
     "too_short": "is empty; give at least one entry",
 }
@@ -28,7 +29,8 @@ def _keys_at(root: type[BaseModel], place: Place) -> list[str]:
     if not names:
         return list(keys)
     section = _section_in(keys[names[0]].annotation) if names[0] in keys else None
-    return _keys_at(section, tuple(names[1:])) if section else []
+    is_by_name = section and get_origin(keys[names[0]].annotation) is dict  # as `devices`
+    return _keys_at(section, tuple(names[2 if is_by_name else 1 :])) if section else []
 
 
 def _unknown_key(root: type[BaseModel], place: Place) -> str:

@@ -20,7 +20,7 @@ from controller.settings.values import (
     Section,
     ZoneName,
 )
-from controller.settings.wiring.turbine_wiring import Wiring
+from controller.settings.wiring.turbine_wiring import DeviceSettings, Wiring
 
 FORMAT_VERSION = 1
 
@@ -148,6 +148,8 @@ class SiteSettings(Section):
     """Fewer, longer stops."""
     decisions: DecisionSettings = Field(default_factory=DecisionSettings)
     """How often to decide, and on how long a mean. Default: once a slot, on the slot before."""
+    devices: dict[Name, DeviceSettings] = Field(default_factory=dict)
+    """Devices by name, for the signals and commands that are not on a turbine's own."""
     turbines: Annotated[tuple[TurbineSettings, ...], Field(min_length=1)]
     """The turbines and how to reach them."""
     daemon: DaemonSettings = Field(default_factory=DaemonSettings)

@@ -2,7 +2,7 @@
 
 from controller.core.evidence import SCREENED, Screen
 from controller.core.weather import SIGNAL_KEYS
-from controller.settings.wiring.turbine_wiring import Signals
+from controller.settings.wiring.signals import Signals
 
 _SWITCH_MIN = 1440.0  # a rain rate that comes from one bit stays the same while it rains
 
@@ -14,6 +14,6 @@ def screen_of(signals: Signals | None) -> Screen:
             continue
         if signal.frozen_after_min is not None:
             limits.append((name, signal.frozen_after_min))
-        elif signal.is_bit:
+        elif signal.is_bit or signal.bit is not None:
             limits.append((name, _SWITCH_MIN))
     return Screen(tuple(limits))

@@ -109,12 +109,15 @@ class Site:
         raise InputError(*problems)
 
     def require_wiring(self, *keys: str) -> None:
-        """Refuse a site in which a turbine lacks one of these keys, such as `modbus`."""
+        """Refuse a site in which a turbine lacks one of these keys, such as `signals`.
+
+        `modbus` stands for any device.
+        """
         problems = [
             self.problem((key,), "is missing, and this command needs it; add it", turbine)
             for turbine in self.turbines
             for key in keys
-            if getattr(turbine.settings, key) is None
+            if not getattr(turbine.settings, "connections" if key == "modbus" else key)
         ]
         if problems:
             raise InputError(*problems)

@@ -12,10 +12,15 @@ from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
 from controller.errors import InputError
-from controller.field.modbus.decoding import NO_VALUE_MARKERS, Words, pack, unpack
+from controller.field.device import Words
+from controller.field.modbus.decoding import pack, unpack
+from controller.field.readings import NO_VALUE_MARKERS
 from controller.field.rehearsal import rehearsal_endpoints
-from controller.settings.wiring.registers import Output, Register, Signal, as_stored
-from controller.settings.wiring.turbine_wiring import LOOPBACK, ModbusSettings, Wiring
+from controller.settings.wiring.commands import Output
+from controller.settings.wiring.modbus import LOOPBACK, ModbusSettings
+from controller.settings.wiring.registers import Register, as_stored
+from controller.settings.wiring.signals import Signal
+from controller.settings.wiring.turbine_wiring import Wiring
 from simulator.series import Series
 from simulator.virtual_turbine.model import Behaviour, VirtualTurbine
 

@@ -12,17 +12,14 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 
+from controller.field.device import loop_time_s
 from controller.field.modbus.channel import Channel
 from controller.field.modbus.messages import GaveWayError, NoConnectionError
-from controller.settings.wiring.turbine_wiring import ModbusSettings
+from controller.settings.wiring.modbus import ModbusSettings
 
 _OPEN_ANOTHER_AFTER_S = 0.2
 _LULL_S = 0.05  # longer than the gap between a sound device's requests
 _REMEMBER_LIMIT_S = 3600
-
-
-def loop_time_s() -> float:
-    return asyncio.get_running_loop().time()
 
 
 @dataclass(eq=False)

@@ -5,129 +5,72 @@ next request and hides why a connection failed.
 """
 
 import asyncio
-import errno
 import logging
 import os
-import socket
-import threading
-from concurrent.futures import Future
 from contextlib import suppress
 from itertools import pairwise
 
-import serial
 from pymodbus.framer import FramerRTU, FramerSocket
 
-from controller.field.modbus.messages import CODEC, NoAnswerError, NoConnectionError
-from controller.settings.wiring.turbine_wiring import ModbusSettings
+from controller.field.device import NoAnswerError
+from controller.field.modbus.messages import CODEC, NoConnectionError, SilenceError
+from controller.field.modbus.ports import Port, cause_of, open_port
+from controller.settings.wiring.modbus import ModbusSettings
 
 _MAX_BUFFER = 1024
-_lookups: dict[str, Future[list[str]]] = {}
 
 # Faults are reported to the caller; unhandled, pymodbus would also print them into the JSON log.
 logging.getLogger("pymodbus").addHandler(logging.NullHandler())
 
 
-def _look_up(host: str, result: Future[list[str]]) -> None:
-    try:
-        found = socket.getaddrinfo(host, None, type=socket.SOCK_STREAM)
-        result.set_result([str(entry[4][0]) for entry in sorted(found)])  # IPv4 first
-    except OSError as error:
-        result.set_exception(error)
-
-
-async def _addresses_of(host: str) -> list[str]:
-    """A thread for each name: in asyncio's pool, hanging lookups would hold up the others."""
-    if ":" in host or host.replace(".", "").isdigit():
-        return [host]
-    if host not in _lookups or _lookups[host].done():
-        result = _lookups[host] = Future()
-        result.set_running_or_notify_cancel()  # so that one waiter's timeout cannot cancel it
-        threading.Thread(target=_look_up, args=(host, result), daemon=True).start()
-    return await asyncio.wrap_future(_lookups[host])
-
-
-async def _connect(host: str, port: int) -> socket.socket:
-    failure = OSError("no address")
-    for address in await _addresses_of(host):
-        peer = socket.socket(socket.AF_INET6 if ":" in address else socket.AF_INET)
-        try:
-            peer.setblocking(False)
-            peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            await asyncio.get_running_loop().sock_connect(peer, (address, port))
-        except BaseException as error:
-            peer.close()
-            if not isinstance(error, OSError):
-                raise
-            failure = error
-        else:
-            return peer
-    raise failure
-
-
-def _cause(error: Exception) -> str:
-    number = getattr(error, "errno", None)
-    if isinstance(error, TimeoutError):
-        return "timed out"
-    if isinstance(error, socket.gaierror):
-        return "the host name is unknown"
-    if number == errno.EAGAIN:
-        return "another program is using it"
-    return os.strerror(number).lower() if number else str(error)
-
-
 class Channel:
-    """It opens with its first request, and is not used again once closed."""
-
     def __init__(self, settings: ModbusSettings) -> None:
         self.has_sent = self.has_answered = False
+        self.is_numbered = False  # whether the last reply said which request it answers
         self._settings = settings
         self._framer = (FramerRTU if settings.is_rtu else FramerSocket)(CODEC)
         self._loop = asyncio.get_running_loop()
-        self._port: socket.socket | serial.Serial | None = None
+        self._port: Port | None = None
         self._buffer = b""
         self._transaction = self._device_id = self._function = 0
         self._reply: asyncio.Future[bytes] | None = None
-        self._has_heard = False
+        self._noise = ""
 
     @property
     def is_open(self) -> bool:
         return self._port is not None
 
-    async def _open(self, timeout_s: float) -> socket.socket | serial.Serial:
-        to = self._settings
-        try:
-            if to.host:
-                async with asyncio.timeout(timeout_s):
-                    self._port = await _connect(to.host, to.port)
-            else:
-                parity = to.parity[0].upper()
-                self._port = serial.Serial(
-                    to.serial_port, to.baudrate, 8, parity, to.stop_bits, 0, exclusive=True
-                )
-        except Exception as error:  # pyserial lets termios.error and ValueError through
-            action = "connect to" if to.host else "open"
-            raise NoConnectionError(f"cannot {action} {to.endpoint}: {_cause(error)}") from None
+    def notice_hang_up(self) -> None:
+        """Before a request: one that went into a closed connection would count as possibly sent."""
+        if self._port is not None and self._settings.host:
+            self._receive(self._port.fileno())
+
+    async def open(self, delay_s: float) -> None:
+        self.has_sent = False
+        self._port = await open_port(self._settings)
         self._loop.add_reader(self._port.fileno(), self._receive, self._port.fileno())
-        return self._port
+        if delay_s:
+            await asyncio.sleep(delay_s)
 
     async def exchange(self, device_id: int, request: bytes, timeout_s: float) -> bytes:
         """The reply that carries the request's device id and transaction id."""
-        port = self._port or await self._open(timeout_s)
+        if (port := self._port) is None:
+            raise NoConnectionError("the connection was closed")
         self._transaction = self._framer.next_transaction_id(self._transaction)
         self._device_id, self._function = device_id, request[0]
-        self._buffer, self._has_heard, self.has_sent = b"", False, True
+        self._buffer, self._noise, self.has_sent = b"", "", True
         self._reply = self._loop.create_future()
         try:
             os.write(port.fileno(), self._framer.encode(request, device_id, self._transaction))
             async with asyncio.timeout(timeout_s):
                 return await self._reply
         except TimeoutError:
-            noise = "; only damaged or foreign data came" * self._has_heard
-            raise NoAnswerError(f"no reply within {timeout_s:g} s{noise}") from None
+            error = NoAnswerError if self._noise else SilenceError
+            raise error(f"no reply within {timeout_s:g} s{self._noise}") from None
         except OSError as error:
             self._reply = None
             self.close()
-            raise NoConnectionError(f"the connection was lost: {_cause(error)}") from None
+            raise NoConnectionError(f"the connection was lost: {cause_of(error)}") from None
         finally:
             self._reply = None
             if self._settings.serial_port:  # RTU frames are told apart by 3.5 characters of silence
@@ -146,7 +89,7 @@ class Channel:
             self.discard()
         else:
             self._buffer = (self._buffer + data)[-_MAX_BUFFER:]
-            self._has_heard = True
+            self._noise = self._noise or "; only damaged or foreign data came"
             if message := self._rtu_reply() if self._settings.is_rtu else self._tcp_reply():
                 self.has_answered = True
                 self._reply.set_result(message)
@@ -159,8 +102,14 @@ class Channel:
             self._buffer = self._buffer[used:]
             # Some devices always send transaction id 0. As a failure ends the connection,
             # such a reply cannot be a late one.
-            if message and device_id == self._device_id and transaction in (self._transaction, 0):
-                return message
+            if message and transaction in (self._transaction, 0):
+                if device_id == self._device_id:
+                    self.is_numbered = transaction != 0
+                    return message
+                self._noise = (
+                    f"; a reply came from unit {device_id}, not {self._device_id}: if the device "
+                    f"always replies so, set device_id: {device_id}"
+                )
 
     def _rtu_reply(self) -> bytes | None:
         """Noise or another device's late reply may come first, so try each possible start."""

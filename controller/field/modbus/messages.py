@@ -2,8 +2,9 @@
 
 from pymodbus.pdu import DecodePDU, ModbusPDU, bit_message, register_message
 
-from controller.field.modbus.decoding import Words
-from controller.settings.wiring.registers import Output, Register
+from controller.field.device import DeviceError, NoAnswerError, RefusedError, UnclearError, Words
+from controller.settings.wiring.commands import Output
+from controller.settings.wiring.registers import Register
 
 CODEC = DecodePDU(is_server=False)
 _EXCEPTIONS = {
@@ -16,14 +17,14 @@ _EXCEPTIONS = {
     10: "the gateway has no path to the device",
     11: "the device does not answer its gateway",
 }
-_NOT_REACHED = (5, 6, 10, 11)
-_READS: dict[str, type[ModbusPDU]] = {
+_STILL_WORKING, _BUSY, _NOT_REACHED = 5, 6, (10, 11)
+_READS: dict[str | None, type[ModbusPDU]] = {
     "coil": bit_message.ReadCoilsRequest,
     "discrete": bit_message.ReadDiscreteInputsRequest,
     "holding": register_message.ReadHoldingRegistersRequest,
     "input": register_message.ReadInputRegistersRequest,
 }
-_WRITES: dict[tuple[str, bool], type[ModbusPDU]] = {
+_WRITES: dict[tuple[str | None, bool], type[ModbusPDU]] = {
     ("coil", False): bit_message.WriteSingleCoilRequest,
     ("coil", True): bit_message.WriteMultipleCoilsRequest,
     ("holding", False): register_message.WriteSingleRegisterRequest,
@@ -31,24 +32,24 @@ _WRITES: dict[tuple[str, bool], type[ModbusPDU]] = {
 }
 
 
-class ModbusError(Exception):
-    """A request failed. The message is for users."""
-
-
-class NoAnswerError(ModbusError):
-    """The device was not reached, or what came back was not its answer."""
-
-
 class NoConnectionError(NoAnswerError):
     """The connection could not be opened, or the other side ended it."""
+
+
+class SilenceError(NoAnswerError):
+    """Not one byte came back in time."""
 
 
 class GaveWayError(NoAnswerError):
     """The wait for the reply was cut short, as other devices needed the bus."""
 
 
-class RefusedError(ModbusError):
-    """The device is there, and declined the request."""
+class NotServedError(NoAnswerError):
+    """A whole reply came, but only to say that the device is busy or out of reach."""
+
+
+class BusyError(NotServedError):
+    """The same request may well succeed in a moment."""
 
 
 def _bytes_of(request: ModbusPDU) -> bytes:
@@ -56,27 +57,41 @@ def _bytes_of(request: ModbusPDU) -> bytes:
 
 
 def read_request(register: Register) -> bytes:
-    return _bytes_of(_READS[register.table](address=register.address, count=register.count))
+    span = register.addresses
+    return _bytes_of(_READS[register.table](address=span.start, count=len(span)))
 
 
 def write_request(output: Output, words: Words) -> bytes:
     kind = _WRITES[output.table, output.write == "multiple" or len(words) > 1]
     if output.is_bit:
-        return _bytes_of(kind(address=output.address, bits=[bool(words[0])]))
-    return _bytes_of(kind(address=output.address, registers=list(words)))
+        return _bytes_of(kind(address=output.addresses.start, bits=[bool(words[0])]))
+    return _bytes_of(kind(address=output.addresses.start, registers=list(words)))
+
+
+def is_write(request: bytes) -> bool:
+    return request[0] not in (kind.function_code for kind in _READS.values())
+
+
+def _exception(request: bytes, code: int) -> DeviceError:
+    message = f"Modbus exception {code} ({_EXCEPTIONS.get(code, 'unknown')})"
+    if code == _STILL_WORKING and is_write(request):
+        return UnclearError(message, may_land=True)
+    if code in (_STILL_WORKING, _BUSY):
+        return BusyError(message)
+    # A gateway that has given up waiting has passed the request on all the same.
+    return NotServedError(message, may_land=True) if code in _NOT_REACHED else RefusedError(message)
 
 
 def answer_in(request: bytes, reply: bytes) -> Words:
     """The words read, or none for a write. pymodbus would accept short and mismatched replies."""
     function, count = request[0], int.from_bytes(request[3:5])
     if reply[0] == function | 0x80 and len(reply) == 2:
-        error = NoAnswerError if reply[1] in _NOT_REACHED else RefusedError
-        raise error(f"Modbus exception {reply[1]} ({_EXCEPTIONS.get(reply[1], 'unknown')})")
+        raise _exception(request, reply[1])
     if reply[0] != function:
         raise NoAnswerError(f"the reply has function code {reply[0]}, not {function}")
-    if function not in (kind.function_code for kind in _READS.values()):
+    if is_write(request):
         if reply != request[:5]:
-            raise NoAnswerError("the reply to a write does not repeat the request")
+            raise UnclearError("the reply to a write does not repeat the request", may_land=True)
         return ()
     is_bit = function <= bit_message.ReadDiscreteInputsRequest.function_code
     size, data = 1 if is_bit else 2 * count, reply[2:]

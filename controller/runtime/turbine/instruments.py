@@ -10,7 +10,7 @@ from controller.core.weather import Weather
 from controller.field import Link, Reading, weather_sensors
 from controller.runtime.process.clock import elapsed_s
 from controller.settings.daemon import DaemonSettings
-from controller.settings.wiring.turbine_wiring import Signals
+from controller.settings.wiring.signals import Signals
 
 _MACHINE = ("rotor_speed", "power")
 _SLOT_END_S = 30  # a reading this soon after a slot's start still tells how the last one ended

@@ -25,6 +25,7 @@ class Memory:
     stopped_since_s: int | None = None
     stood_slot_s: int | None = None  # the slot of the last decision, if that is a confirmed stop
     foreign_value: float | None = None  # kept while our stop stands in its place
+    stop_is_ours: bool = False  # a stop pulse or method was sent, and no start since
     register: str = ""  # the command register that the foreign value belongs to
     ledgers: dict[int, Ledger] = field(default_factory=dict)
     leaps: dict[int, Leap] = field(default_factory=dict)
@@ -41,11 +42,8 @@ class Memory:
 
     def wire_to(self, wiring: Wiring) -> None:
         """A value that was found in one register must never be handed back to another."""
-        modbus, command = wiring.modbus, wiring.command
-        assert modbus is not None and command is not None
-        place = (modbus.endpoint, modbus.device_id, command.table, command.address, command.type)
-        if (register := " ".join(map(str, place))) != self.register:
-            self.register, self.foreign_value = register, None
+        if (register := wiring.command_place) != self.register:
+            self.register, self.foreign_value, self.stop_is_ours = register, None, False
 
     def advance(self, guard: Guard, slot_s: int, wind_speed_mps: float) -> Ledger:
         """Charge the slots before `slot_s`, the last of which had this wind."""

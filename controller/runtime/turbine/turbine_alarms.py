@@ -26,19 +26,7 @@ def turbine_alarms(cycle: Cycle) -> dict[Code, str]:
 
 
 def _command_alarms(cycle: Cycle) -> dict[Code, str]:
-    alarms, settings = {}, cycle.context.settings
-    if cycle.order and cycle.register.fault and not cycle.link.fault:
-        alarms[Code.COMMAND_FAILED] = f"{cycle.order.command} is pending: {cycle.register.fault}"
-    if cycle.register.was_overwritten:
-        alarms[Code.COMMAND_OVERWRITTEN] = (
-            "the command register changed by itself, and was written again; "
-            "look for a reboot or another writer"
-        )
-    if (value := cycle.memory.foreign_value) is not None:
-        alarms[Code.FOREIGN_VALUE] = (
-            f"another party has put {value:.12g} in the command register; "
-            "no release is written until the register holds the release value again"
-        )
+    alarms, settings = cycle.register.alarms(cycle.link), cycle.context.settings
     if cycle.rotor.follows is False and cycle.rotor.stop:
         alarms[Code.STOP_UNCONFIRMED] = (
             f"the rotor is not down to {settings.standstill_rpm:g} rpm "

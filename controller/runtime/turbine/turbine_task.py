@@ -18,7 +18,7 @@ from controller.runtime.turbine.turbine_alarms import turbine_alarms
 
 _Job = Callable[[], Awaitable[None]]
 
-_RESEND_S, _LONGEST_RESEND_S = 1.0, 60.0
+_RESEND_S = 0.5
 _AFTER_FAULT_S = 60.0
 _SMALL_STEP_BACK_S = 60  # a clock that slips back over a slot's start repeats no decision
 _OLDEST_ORDER_S = SLOT_S + 180  # a clock set back within a slot must not keep evidence in force
@@ -34,7 +34,6 @@ class TurbineTask:
         self._slot_s: int | None = None
         self._cycle_at_s = elapsed_s()
         self._due_s = dict.fromkeys(("resend", "beat", "sample", "check"), elapsed_s())
-        self._resend_s = _RESEND_S
         self._faults: dict[Code, str] = {}
         self._sleep: asyncio.Future[None] | None = None
 
@@ -82,7 +81,7 @@ class TurbineTask:
                 jobs.append((self._beat, self._due_s["beat"] - now_s))
         if cycle.instruments.samples_wind:
             jobs.append((self._sample, self._due_s["sample"] - now_s))
-        jobs.append((self._check, self._due_s["check"] - now_s))
+        jobs.append((self._check, min(self._due_s["check"], cycle.register.check_at_s) - now_s))
         if jobs[0][1] <= _EARLY_S:
             return jobs[0]
         # Longest overdue first, so that a job that keeps timing out starves no other.
@@ -125,10 +124,7 @@ class TurbineTask:
 
     async def _resend(self) -> None:
         await self.cycle.resend()
-        # A turbine that is out of reach is tried at once again; one that refuses, ever more slowly.
-        refused = self.cycle.is_pending and not self.cycle.link.fault
-        self._resend_s = min(2 * self._resend_s, _LONGEST_RESEND_S) if refused else _RESEND_S
-        self._due_s["resend"] = elapsed_s() + self._resend_s
+        self._due_s["resend"] = max(self.cycle.register.resend_at_s, elapsed_s() + _RESEND_S)
 
     async def _beat(self) -> None:
         heartbeat = self.cycle.turbine.settings.heartbeat

@@ -74,7 +74,7 @@ def test_dead_turbines_are_named_and_the_others_read(edge, tmp_path, peer):
     assert outcome.code == 1
     for expected in ("6.5 m/s", "no reply within 0.2 s", "connection refused", "1 of 3"):
         assert expected in outcome.out
-    assert sum(request.device_id == 2 for request in peer.requests) <= 2
+    assert len({request.address for request in peer.requests if request.device_id == 2}) <= 2
     assert edge("probe", site, "--turbine", "T1").code == 0
 
 

@@ -1,10 +1,11 @@
 import asyncio
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 
 from controller.field import Field
-from controller.settings.wiring.turbine_wiring import Wiring
+from controller.settings.wiring.turbine_wiring import DeviceSettings, Wiring
 from tests.support.edge.modbus import Peer
 
 
@@ -12,7 +13,7 @@ class Bench:
     """Peers and links on one event loop, which runs during each `run`."""
 
     def __init__(self, stack):
-        self._stack = stack
+        self._stack, self.options = stack, {}
         self._runner = stack.enter_context(asyncio.Runner())
 
     def run(self, operation):
@@ -24,10 +25,11 @@ class Bench:
         peer.units[1].input.update({0: 650, 1: 123, 2: 1400})
         return peer
 
-    def field(self, wirings, **options):
-        field = Field(
-            {f"T{n}": Wiring.model_validate(each) for n, each in enumerate(wirings, 1)}, **options
-        )
+    def field(self, wirings, devices=None, **options):
+        """`devices` are `modbus` sections by name."""
+        named = {name: DeviceSettings(modbus=each) for name, each in (devices or {}).items()}
+        bound = [Wiring.model_validate(each).bind(named, Path()) for each in wirings]
+        field = Field({f"T{n}": each for n, each in enumerate(bound, 1)}, **self.options | options)
         self._stack.callback(field.close)
         return field
 

@@ -55,6 +55,7 @@ def test_a_gateway_that_takes_one_connection_serves_every_unit(bench, dead):
 
 def test_a_lost_connection_does_not_put_a_unit_behind_a_dead_one(bench):
     peer = bench.peer()
+    bench.options = {"asks_witness": False}
     links = park(bench, peer, 2, dead=[1], max_connections=1)
     peer.script(reset, reset)
     assert bench.run(links[1].read("wind_speed")).fault

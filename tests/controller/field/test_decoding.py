@@ -5,14 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from controller.field.modbus.decoding import decode, pack, unpack
-from controller.settings.wiring.registers import (
-    STRUCT_CODES,
-    Power,
-    Rain,
-    RotorSpeed,
-    Temperature,
-    WindSpeed,
-)
+from controller.settings.wiring.registers import STRUCT_CODES
+from controller.settings.wiring.signals import Power, Rain, RotorSpeed, Temperature, WindSpeed
 
 
 def signal(quantity, **keys):

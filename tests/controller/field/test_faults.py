@@ -24,6 +24,13 @@ KINDS = ["tcp", "rtu", "serial"]
 TRUTH = {"wind_speed": 6.5, "temperature": 12.3}
 
 
+@pytest.fixture
+def bench(bench):
+    """These tests follow single requests. test_contact.py has the witness."""
+    bench.options = {"asks_witness": False}
+    return bench
+
+
 def eventually(bench, link, name):
     """The first valid reading; on a loaded machine, sound replies may be late too."""
     for _ in range(30):
@@ -166,11 +173,15 @@ def test_the_reply_is_found_behind_another_devices_and_behind_line_noise(bench, 
     assert bench.run(bench.link(wiring(peer.modbus())).read("wind_speed")).value == 6.5
 
 
-def test_a_wrong_write_echo_is_a_fault(bench):
+def test_after_a_wrong_write_echo_the_read_back_decides(bench):
     peer = bench.peer()
-    peer.fault = altered(lambda reply: reply[:-1] + b"\x63")
-    found = bench.run(bench.link(wiring(peer.modbus())).write_command(stop=True))
-    assert (found.state, found.fault) == (None, "the reply to a write does not repeat the request")
+    link = bench.link(wiring(peer.modbus()))
+    peer.script(lambda request: request.send(request.frame(request.message[:4] + b"\x63")))
+    found = bench.run(link.write_command(stop=True))
+    assert (found.state, found.fault) == ("release", "wrote 1, but the register reads back 0")
+    peer.script(altered(lambda reply: reply[:-1] + b"\x63"))
+    found = bench.run(link.write_command(stop=True))
+    assert (found.state, found.fault) == ("stop", None)
 
 
 def test_a_connection_gone_silent_is_replaced_within_the_same_request(bench):

@@ -85,7 +85,8 @@ def test_a_rehearsal_goes_to_loopback_and_leaves_the_real_turbine_alone(bench):
     remote, serial = bench.links(wirings, rehearse=True)
     assert bench.run(remote.write_command(stop=True)).state == "stop"
     assert virtual.writes == [(1, "holding", 0, (1,))]
-    assert (serial.modbus.serial_port, serial.modbus.endpoint) == (None, "127.0.0.1:5020")
+    stand_in = serial.devices[""].connection
+    assert (stand_in.serial_port, stand_in.endpoint) == (None, "127.0.0.1:5020")
 
 
 def test_safety_rule_3_an_acknowledged_write_that_does_not_read_back_is_a_fault(bench):
@@ -132,7 +133,7 @@ def test_a_rain_switch_reads_as_its_rate(bench):
 def test_a_dead_turbine_is_asked_once_for_all_its_signals(bench):
     peer = bench.peer()
     peer.fault = silent
-    link = bench.link(wiring(peer.modbus(timeout_s=0.2)))
+    link = bench.link(wiring(peer.modbus(timeout_s=0.2)), asks_witness=False)
     readings = bench.run(link.read_all(["wind_speed", "temperature", "rotor_speed"]))
     assert {reading.fault for reading in readings.values()} == {"no reply within 0.2 s"}
     peer.stop()

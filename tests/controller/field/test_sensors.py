@@ -5,7 +5,7 @@ import math
 import pytest
 
 from controller.field import Reading, weather_sensors
-from controller.settings.wiring.turbine_wiring import Signals
+from controller.settings.wiring.signals import Signals
 from tests.support.sites import HAUTE_BORNE
 
 FAULT = Reading(fault="no reply")

@@ -6,7 +6,8 @@ from ruamel.yaml import YAML
 
 from controller.errors import InputError
 from controller.settings import load_site
-from controller.settings.wiring.turbine_wiring import Wiring, wiring_warnings
+from controller.settings.wiring.checks import wiring_warnings
+from controller.settings.wiring.turbine_wiring import Wiring
 from tests.support.edge.modbus import wiring
 from tests.support.sites import write_site
 
@@ -121,7 +122,7 @@ def test_the_manuals_example_loads(tmp_path):
 
 
 def test_every_key_is_described_in_the_schema_and_the_manual():
-    manual = MANUAL.read_text()
+    manual = "".join(page.read_text() for page in MANUAL.parent.glob("*.md"))
     schema = Wiring.model_json_schema()
     for section in (schema, *schema["$defs"].values()):
         for key, definition in section["properties"].items():

@@ -5,7 +5,7 @@ import struct
 from dataclasses import dataclass, field
 
 from controller.core.slots import SLOT_S
-from controller.field.modbus.messages import NoAnswerError, RefusedError
+from controller.field.device import NoAnswerError, RefusedError
 
 STOP, RELEASE, NO_VALUE = 1, 0, 0xFFFF
 TIMEOUT_S = 3
@@ -71,6 +71,9 @@ class Plant:
             return round(self.rotor_rpm * 100)
         value, counts = ((self.wind_mps, 100), (self.temperature_c, 10))[address]
         return round((value(self.now()) if callable(value) else value) * counts) & 0xFFFF
+
+    def close(self):
+        pass
 
     async def ask(self, request):
         if self.hangs:

@@ -15,6 +15,7 @@ from datetime import UTC, datetime
 from functools import wraps
 
 from controller.field import Field
+from controller.field.modbus.device import ModbusDevice
 from controller.runtime.context import Context
 from controller.runtime.daemon import Daemon
 from controller.runtime.journal.reading import read_decisions
@@ -82,10 +83,11 @@ class Rig:
         return self.plants["T1"]
 
     def _open_field(self, site):
-        field = Field({t.id: t.settings for t in site.turbines}, read_only=self.shadow)
-        for turbine_id, link in field.links.items():
-            link._device = self.plants[turbine_id]
-        return field
+        return Field(
+            {t.id: t.settings for t in site.turbines},
+            read_only=self.shadow,
+            open_device=lambda turbine_id, name, to: ModbusDevice(self.plants[turbine_id]),
+        )
 
     def load_site(self):
         return load_site(self.config)
