@@ -12,6 +12,7 @@ COMMANDS = {
     "run": "run the daemon",
     "status": "show each turbine's state, reason and alarms",
     "journal": "export or verify the record of decisions",
+    "budget": "show the modelled fatalities spent, or correct their total",
     "hold": "keep a turbine stopped until `resume`",
     "suspend": "send a turbine no commands until `resume`",
     "resume": "end a hold or a suspension",

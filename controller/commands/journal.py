@@ -17,9 +17,10 @@ from controller.command_line import BAD_VERDICT, GOOD, add_json_argument, print_
 from controller.commands.options.moment import period_s
 from controller.commands.options.state import add_state_arguments
 from controller.core.slots import iso_time
+from controller.errors import InputError
 from controller.files import csv_text
 from controller.runtime.journal.entry import Entry
-from controller.runtime.journal.reading import read_decisions, read_entries, verify
+from controller.runtime.journal.reading import back_up, read_decisions, read_entries, verify
 from controller.runtime.process.state_folder import StateFolder
 from controller.settings import load_site
 
@@ -62,6 +63,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--verify",
         action="store_true",
         help="check the whole hash chain; exit 1 if rows were altered or removed",
+    )
+    what.add_argument(
+        "--backup", metavar="FILE", type=Path, help="copy the whole journal to this new file"
     )
     parser.add_argument(
         "--anchor",
@@ -110,6 +114,11 @@ def _print_json(rows: Iterable[_Row], key: str) -> None:
 def run(args: argparse.Namespace) -> int:
     site = load_site(args.config)
     path = args.file or StateFolder.of(site, rehearse=args.rehearse).journal
+    if args.backup:
+        if args.backup.exists():
+            raise InputError(f"{args.backup}: exists already; choose another name")
+        back_up(path, args.backup)
+        return _verify(args.backup, args.anchor, args.json)
     if args.verify or args.anchor:
         return _verify(path, args.anchor, args.json)
     from_s, to_s = period_s(args.start, args.end, site.zone)

@@ -1,12 +1,11 @@
 """Show each turbine's state, reason and alarms, as the running daemon reports them.
 
-Exit code 1 means that the daemon is down or does not answer, or that an alarm stands.
+Exit code 1 means that the daemon is down or does not answer, or that an alarm is active.
 """
 
 import argparse
 import time
 from collections.abc import Iterator
-from pathlib import Path
 
 from controller.command_line import (
     BAD_VERDICT,
@@ -16,7 +15,7 @@ from controller.command_line import (
     text_table,
     warn,
 )
-from controller.commands.options.state import add_state_arguments
+from controller.commands.options.state import add_state_arguments, find_installation
 from controller.errors import InputError
 from controller.runtime.alarms import Code
 from controller.runtime.process.lock import daemon_is_running
@@ -24,8 +23,7 @@ from controller.runtime.process.state_folder import StateFolder
 from controller.runtime.status.building import absent_status
 from controller.runtime.status.document import Status, TurbineStatus, clock_of, moment_of
 from controller.runtime.status.status_socket import ask_status
-from controller.settings import Site, load_site
-from controller.settings.files.yaml_source import read_yaml
+from controller.settings import Site
 
 EXAMPLE = "batcurtail status site.yaml"
 
@@ -37,18 +35,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_json_argument(parser)
 
 
-def _despite_bad_site(config: Path, rehearse: bool) -> Status | None:
-    """After a refused reload the daemon runs on, and that is when its status is wanted most."""
-    try:
-        data = read_yaml(config).data
-    except InputError:
-        data = None
-    section = data.get("daemon") if isinstance(data, dict) else None
-    name = section.get("state_dir") if isinstance(section, dict) else None
-    folder = StateFolder.named(config, name if isinstance(name, str) else None, rehearse=rehearse)
-    return ask_status(folder.socket) if config.is_file() else None
-
-
 def _ask(site: Site, folder: StateFolder) -> Status:
     for _ in range(_STARTING_POLLS):  # a daemon takes its lock a moment before it listens
         asked_s = time.monotonic()
@@ -56,6 +42,8 @@ def _ask(site: Site, folder: StateFolder) -> Status:
             return status
         if not daemon_is_running(folder):
             message = f"no daemon runs on the state folder {folder.path}; start `batcurtail run`"
+            if daemon_is_running(folder.rehearsal):
+                message += ", or add --rehearse to see the rehearsal that is running"
             return absent_status(site, time.time(), Code.DAEMON_DOWN, message)
         if time.monotonic() - asked_s > 1:
             break
@@ -117,18 +105,15 @@ def _lines(status: Status) -> Iterator[str]:
 
 
 def run(args: argparse.Namespace) -> int:
-    try:
-        site = load_site(args.config)
-    except InputError as error:
-        if (found := _despite_bad_site(args.config, args.rehearse)) is None:
-            raise
-        status = found
-        for problem in error.problems:
-            warn(problem)
-    else:
-        status = _ask(site, StateFolder.of(site, rehearse=args.rehearse))
+    found = find_installation(args.config, rehearse=args.rehearse)
+    if (site := found.site) is not None:
+        status = _ask(site, found.folder)
         if status["settings_hash"] not in (None, site.digest):
             warn(f"the daemon runs on other settings than {site.path}; reload it with SIGHUP")
+    elif (answer := ask_status(found.folder.socket)) is not None:
+        status = answer
+    else:
+        raise InputError(f"no daemon answers on {found.folder.path}; mend the site file first")
     if args.json:
         print_json(status)
     else:

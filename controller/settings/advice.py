@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from controller.core.weather import SIGNAL_KEYS
+from controller.settings.guard_advice import guard_mismatch
 from controller.settings.rule_advice import rule_warnings
 from controller.settings.site import SOUTHERN, Site, Turbine, is_southern
 from controller.settings.wiring.checks import wiring_warnings
@@ -38,6 +39,8 @@ def _turbine_warnings(site: Site, turbine: Turbine) -> Iterator[str]:
                 name = SIGNAL_KEYS[condition.signal]
                 if getattr(settings.signals, name, None) is None:
                     yield f"has no {name} signal, so rule {rule.name} applies whatever the {name}"
+    if mismatch := guard_mismatch(turbine):
+        yield mismatch
     yield from rule_warnings(turbine.rulebook)
     yield from wiring_warnings(settings, needs_detector=bool(turbine.rulebook.bat_holds_s))
 

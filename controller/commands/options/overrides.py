@@ -1,27 +1,25 @@
 """What `hold`, `suspend` and `resume` share."""
 
 import argparse
-import getpass
-import os
 import re
 import time
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Literal
+from zoneinfo import ZoneInfo
 
 from controller.command_line import BAD_VERDICT, GOOD, warn
 from controller.commands.options.moment import time_s
-from controller.commands.options.state import add_state_arguments
+from controller.commands.options.operator import operator_name, reason_text
+from controller.commands.options.state import Installation, add_state_arguments, find_installation
 from controller.errors import InputError
 from controller.runtime.overrides import Override, read_overrides, write_overrides
-from controller.runtime.process.lock import daemon_is_running, overrides_lock
+from controller.runtime.process.lock import daemon_is_running, operators_lock
 from controller.runtime.process.state_folder import StateFolder
 from controller.runtime.status.document import TurbineStatus
 from controller.runtime.status.status_socket import ask_status
-from controller.settings import Site, load_site
 
 _UNIT_S = {"min": 60, "h": 3600, "d": 86_400}
-_MAX_REASON = 500
 _WAIT_S = 20.0
 
 
@@ -30,13 +28,6 @@ def _duration_s(text: str) -> float:
     if not found or not float(found[1]):
         raise argparse.ArgumentTypeError(f"{text!r} is no duration; write it like 90min, 8h or 2d")
     return float(found[1]) * _UNIT_S[found[2]]
-
-
-def _reason(text: str) -> str:
-    words = " ".join(text.split())
-    if not words or len(words) > _MAX_REASON or not words.isprintable():
-        raise argparse.ArgumentTypeError(f"give 1 to {_MAX_REASON} characters of plain text")
-    return words
 
 
 def add_turbine_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,7 +42,7 @@ def add_turbine_arguments(parser: argparse.ArgumentParser) -> None:
 def add_override_arguments(parser: argparse.ArgumentParser) -> None:
     add_turbine_arguments(parser)
     parser.add_argument(
-        "--reason", metavar="TEXT", type=_reason, required=True, help="recorded in the journal"
+        "--reason", metavar="TEXT", type=reason_text, required=True, help="recorded in the journal"
     )
     length = parser.add_mutually_exclusive_group()
     length.add_argument(
@@ -65,39 +56,36 @@ def add_override_arguments(parser: argparse.ArgumentParser) -> None:
     length.add_argument("--until", metavar="TIME", help="the same as a time, in ISO 8601")
 
 
-def chosen_ids(site: Site, args: argparse.Namespace) -> list[str]:
-    ids = [turbine.id for turbine in site.turbines]
-    if args.turbine:
-        return [site.turbine(name).id for name in dict.fromkeys(args.turbine)]
-    if not args.all and len(ids) > 1:
-        raise InputError(f"{site.path}: has {', '.join(ids)}; choose with --turbine ID or --all")
-    return ids
-
-
-def _operator() -> str:
-    try:
-        return os.environ.get("SUDO_USER") or getpass.getuser()
-    except (KeyError, OSError):  # a container's user has no name
-        return f"user {os.getuid()}"
+def chosen_ids(found: Installation, args: argparse.Namespace) -> list[str]:
+    ids, names = found.turbine_ids, ", ".join(found.turbine_ids)
+    for name in args.turbine or ():
+        if name not in ids:
+            raise InputError(f"{found.config}: no turbine {name!r}; choose one of {names}")
+    if not args.turbine and not args.all and len(ids) > 1:
+        raise InputError(f"{found.config}: has {names}; choose with --turbine ID or --all")
+    return list(dict.fromkeys(args.turbine or ids))
 
 
 def begin(kind: Literal["hold", "suspend"], args: argparse.Namespace) -> int:
-    site = load_site(args.config)
-    ids, now_s = chosen_ids(site, args), time.time()
-    until_s = time_s("--until", args.until, site.zone) if args.until else now_s + args.duration_s
+    found = find_installation(args.config, rehearse=args.rehearse)
+    ids, now_s, zone = chosen_ids(found, args), time.time(), found.zone or ZoneInfo("UTC")
+    if args.until and found.zone is None:
+        raise InputError(f"--until {args.until}: the site's time zone is not known; use --for")
+    until_s = time_s("--until", args.until, zone) if args.until else now_s + args.duration_s
     if until_s <= now_s:
         raise InputError(f"--until {args.until}: is already past; give a later time")
-    since, until = (datetime.fromtimestamp(int(at_s), site.zone) for at_s in (now_s, until_s))
-    override = Override(kind=kind, reason=args.reason, by=_operator(), since=since, until=until)
-    code = change(StateFolder.of(site, rehearse=args.rehearse), dict.fromkeys(ids, override))
-    print(f"It lasts until `batcurtail resume`, with an alarm from {until:%Y-%m-%d %H:%M} on.")
+    since, until = (datetime.fromtimestamp(int(at_s), zone) for at_s in (now_s, until_s))
+    override = Override(kind=kind, reason=args.reason, by=operator_name(), since=since, until=until)
+    code = change(found.folder, dict.fromkeys(ids, override))
+    end = f"{until:%Y-%m-%d %H:%M}{'' if found.zone else ' UTC'}"
+    print(f"It lasts until `batcurtail resume`, with an alarm from {end} on.")
     print("This is no safety lockout: secure the turbine by its own means before anyone enters it.")
     return code
 
 
 def change(folder: StateFolder, changes: Mapping[str, Override | None]) -> int:
     """Store the changes, then report what the daemon has made of them."""
-    with overrides_lock(folder):
+    with operators_lock(folder):
         merged = read_overrides(folder.overrides) | dict(changes)
         write_overrides(folder.overrides, {k: v for k, v in merged.items() if v is not None})
     if not daemon_is_running(folder):

@@ -15,7 +15,7 @@ from controller.runtime.account.book import (
     with_level,
     year_of,
 )
-from controller.runtime.account.summary import alarms_of, correction_entry
+from controller.runtime.account.summary import alarms_of
 from controller.runtime.alarms import Code
 from controller.runtime.context import Context
 from controller.settings import Turbine
@@ -66,13 +66,13 @@ class Account:
             self._store()
         return self.level
 
-    def correct(self, turbine: Turbine, slot_s: int, correction: Correction) -> None:
+    def correct(self, turbine: Turbine, correction: Correction) -> None:
+        """One that waited for the daemon's start counts from when it was given."""
         if (meter := meter_of(turbine)) is None or self.book.has(correction):
             return
-        before = self.book.ledgers.get(year_of(turbine, slot_s))
-        after = self.book.correct(turbine, meter, slot_s, correction)
         now_s = self._context.clock.now_s()
-        self._context.recorder.record(correction_entry(now_s, self._id, correction, before, after))
+        at_s = now_s if self._followed else min(correction.given_s, now_s)
+        self._context.recorder.record(self.book.correct(turbine, meter, at_s, correction))
         self._store()
 
     def take_over(self, turbine: Turbine, old: Ledger, new: Ledger, origin: Origin) -> None:

@@ -6,11 +6,10 @@ That reads a season of the journal, so it runs in a thread, for one turbine at a
 
 import asyncio
 
-from controller.core.slots import slot_of
 from controller.errors import InputError
 from controller.runtime.account.account import Account
 from controller.runtime.account.book import Book, meter_of
-from controller.runtime.account.corrections import read_corrections
+from controller.runtime.account.corrections import read_corrections, remove_corrections
 from controller.runtime.account.history import worked_out
 from controller.runtime.context import Context
 from controller.runtime.journal.reading import read_accounts
@@ -28,7 +27,6 @@ class Accounts:
             turbine_id: Account(context, turbine_id, Book.from_text(text))
             for turbine_id, text in read_accounts(folder.journal).items()
         }
-        self._taken = read_corrections(folder.corrections)  # left by a command that was killed
         self._working: asyncio.Task[None] | None = None
         self._retry_at_s = 0.0
 
@@ -38,7 +36,7 @@ class Accounts:
         return self._accounts[turbine_id]
 
     def watch(self) -> None:
-        """Call every second or so."""
+        """Call every second or so, and once before the first decision."""
         self._take_corrections()
         if self._context.shadow or (self._working and not self._working.done()):
             return
@@ -52,12 +50,15 @@ class Accounts:
             self._working.cancel()
 
     def _take_corrections(self) -> None:
-        corrections, now_s = read_corrections(self._folder.corrections), self._context.clock.now_s()
-        if corrections != self._taken and is_plausible(now_s):
-            self._taken = corrections
-            for turbine in self._context.site.turbines:
-                if correction := corrections.get(turbine.id):
-                    self.of(turbine.id).correct(turbine, slot_of(now_s), correction)
+        context, path = self._context, self._folder.corrections
+        if not (waiting := read_corrections(path)) or not is_plausible(context.clock.now_s()):
+            return
+        for turbine in context.site.turbines:
+            if correction := waiting.get(turbine.id):
+                self.of(turbine.id).correct(turbine, correction)
+        is_taken = all(self.of(name).book.has(each) for name, each in waiting.items())
+        if is_taken and not context.recorder.writer.has_waiting:
+            remove_corrections(path)
 
     def _is_due(self, turbine: Turbine, account: Account) -> bool:
         if (ledger := account.ledger) is None or not account.book.needs_journal(ledger.year):

@@ -11,7 +11,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from controller.core.calendar.season import date_of
 from controller.core.ledger import Ledger, RiskMeter, reference_risk
-from controller.core.slots import DAY_S
+from controller.core.slots import DAY_S, slot_of
+from controller.runtime.journal.entry import Entry
 from controller.settings import Turbine
 
 _UNDO_S = 7 * DAY_S
@@ -144,15 +145,22 @@ class Book:
         return self.ledgers[year]
 
     def correct(
-        self, turbine: Turbine, meter: RiskMeter, slot_s: int, correction: Correction
-    ) -> Ledger:
-        """Set the total of all slots before `slot_s`. None of them counts as unobserved then."""
+        self, turbine: Turbine, meter: RiskMeter, at_s: float, correction: Correction
+    ) -> Entry:
+        """Set the total of all slots that have ended, and return the entry that records it.
+
+        None of those slots counts as unobserved any more.
+        """
+        slot_s, spent = slot_of(at_s), correction.spent
         year = year_of(turbine, slot_s)
-        self.ledgers[year] = with_level(turbine, Ledger(year, slot_s, correction.spent, 0, 0))
+        was = f"{self.ledgers[year].spent:.4f}" if year in self.ledgers else "a new account"
+        self.ledgers[year] = ledger = with_level(turbine, Ledger(year, slot_s, spent, 0, 0))
         origin = origin_at(turbine, meter, slot_s)
-        self.origins[year] = replace(origin, carried=correction.spent, correction=correction)
+        self.origins[year] = replace(origin, carried=spent, correction=correction)
         self.leaps.pop(year, None)
-        return self.ledgers[year]
+        reason = f"set from {was} to {spent:g} by {correction.by}: {correction.reason}"
+        entry = Entry(at_s, "budget", turbine.id, cause="set", reason=reason)
+        return entry._replace(budget_spent=spent, guard_level=ledger.level)
 
     def has(self, correction: Correction) -> bool:
         return any(origin.correction == correction for origin in self.origins.values())

@@ -1,10 +1,9 @@
-"""An account in figures and words, for the status, the alarms, the journal and `budget`."""
+"""An account in figures and words, for the status, the alarms and `budget`."""
 
 from controller.core.ledger import Ledger
 from controller.core.slots import iso_time
-from controller.runtime.account.book import Book, Correction, meter_of
+from controller.runtime.account.book import Book, meter_of
 from controller.runtime.alarms import Code
-from controller.runtime.journal.entry import Entry
 from controller.runtime.status.document import BudgetStatus
 from controller.settings import Site, Turbine
 from controller.settings.site import SOUTHERN, is_southern
@@ -68,18 +67,3 @@ def alarms_of(turbine: Turbine, ledger: Ledger) -> dict[Code, str]:
             "and enter it with `batcurtail budget --set SPENT --reason TEXT`"
         )
     return alarms if alarms and guard.is_in_season(ledger.slot_s) else {}
-
-
-def correction_entry(
-    now_s: float, turbine_id: str, correction: Correction, before: Ledger | None, after: Ledger
-) -> Entry:
-    was = "a new account" if before is None else f"{before.spent:.4f}"
-    return Entry(
-        now_s,
-        "budget",
-        turbine_id,
-        cause="set",
-        reason=f"set from {was} to {after.spent:g} by {correction.by}: {correction.reason}",
-        budget_spent=after.spent,
-        guard_level=after.level,
-    )

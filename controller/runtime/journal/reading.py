@@ -8,6 +8,8 @@ from contextlib import closing
 from pathlib import Path
 
 from controller.core.slots import SLOT_S
+from controller.errors import InputError
+from controller.files import replacing
 from controller.runtime.journal.chain import Verdict, follow
 from controller.runtime.journal.entry import FIRST_HASH, Entry
 from controller.runtime.journal.queries import (
@@ -93,3 +95,15 @@ def verify(path: Path, anchor: str | None = None) -> Verdict:
             return follow(database, anchor=anchor)
     except DamagedJournalError as error:
         return Verdict(0, FIRST_HASH.hex(), tuple(error.problems))
+
+
+def back_up(path: Path, target: Path) -> None:
+    """Copy the journal as it is at one moment, also while the daemon writes it."""
+    with snapshot(path) as database, replacing(target) as scratch:
+        if database is None:
+            raise InputError(f"{path}: is empty; check that the daemon has run")
+        try:
+            database.execute("COMMIT")  # the copy makes a snapshot of its own
+            database.execute("VACUUM INTO ?", (str(scratch),))
+        except sqlite3.OperationalError as error:
+            raise OSError(str(error)) from None

@@ -5,6 +5,7 @@ migration only adds empty columns, tables and indexes: no entry is rewritten.
 """
 
 import hashlib
+import os
 import re
 import sqlite3
 from collections.abc import Iterable, Mapping, Sequence
@@ -170,6 +171,7 @@ class Store:
             if self.path.exists() and self.path.stat().st_ino == self._inode:
                 return self._database
             self.close()  # moved or deleted: what we wrote to it would be lost unseen
+        self._remove_others_lock_files()
         self._database = database = sqlite3.connect(
             self.path, timeout=1, isolation_level=None, check_same_thread=False
         )
@@ -185,6 +187,17 @@ class Store:
         if blank or format_of(database) < FORMAT_VERSION:
             database.executescript(f"BEGIN; {_FORMAT_1 if blank else ''} {_TO_FORMAT_2} COMMIT;")
         return database
+
+    def _remove_others_lock_files(self) -> None:
+        """A user who opened the closed journal with sqlite3 leaves two that we cannot write.
+
+        An empty write-ahead log holds no entry, so nothing is lost with it.
+        """
+        log, index = Path(f"{self.path}-wal"), Path(f"{self.path}-shm")
+        foreign = [part for part in (log, index) if part.exists() and not os.access(part, os.W_OK)]
+        if log not in foreign or log.stat().st_size == 0:
+            for part in foreign:
+                part.unlink()
 
     def _set_aside(self) -> None:
         names = (self.path.with_suffix(f".damaged-{n}{self.path.suffix}") for n in count(1))

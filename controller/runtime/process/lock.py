@@ -65,7 +65,7 @@ def daemon_is_running(folder: StateFolder) -> bool:
 
 
 @contextmanager
-def overrides_lock(folder: StateFolder) -> Iterator[None]:
+def operators_lock(folder: StateFolder) -> Iterator[None]:
     """Keeps two operators from losing each other's change."""
     with _opened(folder, folder.path, os.O_RDONLY) as descriptor:
         fcntl.flock(descriptor, fcntl.LOCK_EX)

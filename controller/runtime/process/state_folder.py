@@ -21,7 +21,12 @@ class StateFolder:
     @classmethod
     def named(cls, site_path: Path, state_dir: str | None, *, rehearse: bool) -> "StateFolder":
         path = resolve(site_path, state_dir) if state_dir else _default(site_path)
-        return cls((path / "rehearsal" if rehearse else path).absolute())
+        folder = cls(path.absolute())
+        return folder.rehearsal if rehearse else folder
+
+    @property
+    def rehearsal(self) -> "StateFolder":
+        return StateFolder(self.path / "rehearsal")
 
     @property
     def journal(self) -> Path:
