@@ -25,10 +25,11 @@ from controller.settings.files.plan_files import read_activity_model, read_guard
 from controller.settings.files.table_file import read_table
 from controller.settings.files.yaml_source import Place, Source, read_yaml
 from controller.settings.messages import report_errors
-from controller.settings.rules import RuleSeasonSettings, RuleSettings
+from controller.settings.rules import RuleSeasonSettings, RuleSettings, key_problems
 from controller.settings.schema import SiteSettings, TurbineSettings
 from controller.settings.screen import screen_of
 from controller.settings.site import Site, Turbine, budget_of, resolve
+from controller.settings.stand_ins import sound_rest
 from controller.settings.wiring.checks import wiring_problems
 
 _T = TypeVar("_T")
@@ -66,6 +67,8 @@ class _Loader:
             rules = list(_entries(section, "rules", place))
             self._check_unique(rules, "name")
             for rule_place, rule in rules:
+                for message in key_problems(rule):
+                    self.source.report(rule_place, message)
                 self._check_table((*rule_place, "table"), rule)
 
     def _check_unique(self, entries: list[tuple[Place, dict[str, Any]]], key: str) -> None:
@@ -168,6 +171,16 @@ class _Loader:
             )
             yield Turbine(turbine.id, turbine, rulebook, budget, detector)
 
+    def build(self, site: SiteSettings) -> tuple[NightClock, tuple[Turbine, ...]]:
+        """This makes the checks that need several sections, or other files."""
+        folder, at = self.source.path.parent, site.site
+        wirings = [turbine.bind(site.devices, folder) for turbine in site.turbines]
+        for place, message in wiring_problems(wirings, site.devices):
+            self.source.report(place, message)
+        zone = named_zone(at.timezone)
+        clock = NightClock(at.latitude, at.longitude, zone, at.night_month == "calendar")
+        return clock, tuple(self.turbines(site, clock))
+
 
 def load_site(path: str | PathLike[str]) -> Site:
     """Read and check a site file and the tables that it names. Raises `InputError`."""
@@ -180,15 +193,12 @@ def load_site(path: str | PathLike[str]) -> Site:
         settings = SiteSettings.model_validate(source.data)
     except ValidationError as failure:
         report_errors(source, SiteSettings, failure)
+        rest, source.passed_over = sound_rest(source.data, failure)
+        if rest is not None:
+            loader.build(rest)
         source.raise_problems()
         raise
-    wirings = [turbine.bind(settings.devices, source.path.parent) for turbine in settings.turbines]
-    for place, message in wiring_problems(wirings, settings.devices):
-        source.report(place, message)
-    at = settings.site
-    zone = named_zone(at.timezone)
-    clock = NightClock(at.latitude, at.longitude, zone, at.night_month == "calendar")
-    turbines = tuple(loader.turbines(settings, clock))
+    clock, turbines = loader.build(settings)
     source.raise_problems()
     digest = hashlib.sha256("".join(map(sha256_of, loader.files)).encode()).hexdigest()
     return Site(settings, clock, turbines, tuple(loader.files), digest, source)

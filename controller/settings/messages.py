@@ -65,5 +65,4 @@ def report_errors(source: Source, root: type[BaseModel], failure: ValidationErro
     for error in errors:
         # pydantic also calls a list too short when its entries are at fault.
         if error["type"] != "too_short" or not error["input"]:
-            for message in _message(root, error).split("\n"):  # a section may have several
-                source.report(error["loc"], message)
+            source.report(error["loc"], _message(root, error))

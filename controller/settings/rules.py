@@ -1,9 +1,10 @@
 """A rule's keys in the site file, and the rule that they describe."""
 
 import math
-from typing import Annotated, Literal, Self
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from controller.core.calendar.months import MONTH_NAMES
 from controller.core.calendar.season import ALWAYS, Season, day_number
@@ -187,33 +188,36 @@ class RuleSettings(Section):
                 return _monthly(value), key == excluding
         return None
 
-    @model_validator(mode="after")
-    def _keys_fit_together(self) -> Self:
-        problems = []
-        windowed = (self.window is not None, self.cut_in_mps is not None)
-        if any(windowed) if self.table else not all(windowed):
-            problems.append("give either table, or both window and cut_in_mps")
-        elif self.guard and not self.table:
-            problems.append("a guard raises a table; remove guard from this window rule")
-        if self.guard and self.only_with_bats:
-            problems.append("the risk model knows nothing of only_with_bats; remove it or guard")
-        for keys in _LIMIT_KEYS:
-            if None not in (getattr(self, key) for key in keys):
-                problems.append(f"give either {keys[0]} or {keys[1]}")
-        if self.rain_for_min and self.max_rain_mm_h is None and self.rain_below_mm_h is None:
-            problems.append("rain_for_min needs a rate; add max_rain_mm_h or rain_below_mm_h")
-        for key in ("cut_in_mps", *_LIMIT_KEYS[0]):
-            if isinstance(values := getattr(self, key), dict):
-                problems += _month_problems(key, values, self.season.build())
-        if problems:
-            raise ValueError("\n".join(problems))
-        return self
+    @field_validator("cut_in_mps", *_LIMIT_KEYS[0])
+    @classmethod
+    def _has_every_month(cls, values: Any, info: ValidationInfo) -> Any:
+        if isinstance(values, dict) and (season := info.data.get("season")):
+            missing = [MONTH_NAMES[month] for month in season.build().months if month not in values]
+            if missing:
+                raise ValueError(
+                    f"has no value for {', '.join(missing)}, which the rule's season covers; "
+                    "add that or shorten the season"
+                )
+        return values
 
 
-def _month_problems(key: str, values: dict[int, float], season: Season) -> list[str]:
-    missing = ", ".join(MONTH_NAMES[month] for month in season.months if month not in values)
-    remedy = "which the rule's season covers; add that or shorten the season"
-    return [f"{key} has no value for {missing}, {remedy}"] if missing else []
+def key_problems(rule: Mapping[str, object]) -> Iterator[str]:
+    """Keys of a raw rule that do not fit together, whether or not their values are valid."""
+    given = {key for key, value in rule.items() if value is not None}
+    windowed = given & {"window", "cut_in_mps"}
+    if windowed if "table" in given else len(windowed) < 2:
+        yield "give either table, or both window and cut_in_mps"
+    elif "guard" in given and windowed:
+        yield "a guard raises a table; remove guard from this window rule"
+    if {"guard", "only_with_bats"} <= given:
+        yield "the risk model knows nothing of only_with_bats; remove it or guard"
+    for including, excluding in _LIMIT_KEYS:
+        if {including, excluding} <= given:
+            yield f"give either {including} or {excluding}"
+    if "rain_for_min" in given and not given & set(_LIMIT_KEYS[1]):
+        yield "rain_for_min needs a rate; add max_rain_mm_h or rain_below_mm_h"
+    if "only_with_bats" in rule and "only_with_bats" not in given:
+        yield "only_with_bats has no value; write it as {hold_min: 30}, or remove it"
 
 
 def _monthly(value: float | dict[int, float]) -> Monthly:

@@ -29,6 +29,7 @@ class Source:
     path: Path
     data: Any = None
     lines: dict[Place, int] = field(default_factory=dict)
+    passed_over: list[Place] = field(default_factory=list)  # no more is reported below these
     _problems: list[tuple[int, str]] = field(default_factory=list)
 
     def line_of(self, place: Place) -> int:
@@ -43,6 +44,8 @@ class Source:
         return f"{where.removesuffix(': ')}: {message}"
 
     def report(self, place: Place, message: str, line: int | None = None) -> None:
+        if any(place[: len(part)] == part for part in self.passed_over):
+            return
         self._problems.append((line or self.line_of(place), self.describe(place, message, line)))
 
     def raise_problems(self) -> None:

@@ -216,7 +216,7 @@ def test_a_minimum_stop_counts_from_the_moment_of_the_decision(permit):
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        ({"cut_in_mps": {4: 5, "Mai": 6}}, "cut_in_mps has no value for June, July"),
+        ({"cut_in_mps": {4: 5, "Mai": 6}}, "cut_in_mps: has no value for June, July"),
         ({"cut_in_mps": MONTHLY | {13: 5}}, "'13' is no month"),
         ({"cut_in_mps": MONTHLY | {"april": 5}}, "names a month twice"),
         ({"cut_in_mps": MONTHLY | {5: None}}, "use a decimal point"),
