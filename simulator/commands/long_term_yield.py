@@ -8,7 +8,14 @@ columns month,energy_kwh; optional: turbine, region, downtime_h. The index is th
 import argparse
 from pathlib import Path
 
-from controller.command_line import GOOD, add_json_argument, finite_float, print_json, warn
+from controller.command_line import (
+    GOOD,
+    add_json_argument,
+    add_renamed,
+    finite_float,
+    print_json,
+    warn,
+)
 from controller.errors import InputError
 from controller.files import refuse_overwriting
 from simulator.climate.index.correction import correct_yields
@@ -28,8 +35,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--index", type=Path, required=True, metavar="CSV", help="the monthly index, in percent")
     add("--turbine", metavar="ID", help="which turbine, if the yields are of several")
     add("--region", metavar="NAME", help="which region of the index (default: the turbine's)")
-    add(
+    add_renamed(
+        parser,
+        "--interval-level",
         "--confidence",
+        dest="confidence",
         type=finite_float,
         default=0.95,
         metavar="SHARE",
@@ -62,7 +72,7 @@ def _row(args: argparse.Namespace, yields: Yields) -> int:
 
 def run(args: argparse.Namespace) -> int:
     if not 0.5 <= args.confidence < 1:
-        raise InputError(f"--confidence {args.confidence:g}: give 0.5 to below 1, such as 0.9")
+        raise InputError(f"--interval-level {args.confidence:g}: give 0.5 to below 1, such as 0.9")
     refuse_overwriting([args.plot], [*args.yields, args.index])
     with printed_warnings() as warnings:
         yields = read_yields(args.yields, [], args.decimal, warnings)

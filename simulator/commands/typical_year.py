@@ -9,15 +9,24 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from controller.command_line import GOOD, add_json_argument, note, positive_float, print_json, warn
+from controller.command_line import (
+    GOOD,
+    add_json_argument,
+    add_renamed,
+    note,
+    positive_float,
+    print_json,
+    warn,
+)
 from controller.core.slots import SLOT_S, Floats
 from controller.errors import InputError
 from controller.files import refuse_overwriting
 from controller.settings import load_site
+from simulator.climate.long_term.site_wind import only_series
 from simulator.climate.typical_year import quantities as q
 from simulator.climate.typical_year.selection import ChosenMonth, Selection, assemble, choose_months
 from simulator.commands.options.data import add_data_arguments, read_data
-from simulator.commands.options.reference import only_series, share_argument, years_argument
+from simulator.commands.options.reference import share_argument, years_argument
 from simulator.readers import read_power_curve, write_series
 from simulator.readers.message_parts import listed
 from simulator.readers.times.date_order import FIRST_YEAR, LAST_YEAR
@@ -73,13 +82,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="worst in risk without stops, or in fatalities (default) or lost energy under the "
         "site's rules; implies --worst-case",
     )
-    for option, purpose in {
-        "--data-period": "the years that months are taken from",
-        "--reference": "the years that say what is typical",
-    }.items():
-        add(option, type=years_argument, metavar="FIRST-LAST", help=f"{purpose} (default: all)")
     add(
+        "--data-period",
+        type=years_argument,
+        metavar="FIRST-LAST",
+        help="the years that months are taken from (default: all)",
+    )
+    add_renamed(
+        parser,
+        "--reference-years",
+        "--reference",
+        dest="reference",
+        type=years_argument,
+        metavar="FIRST-LAST",
+        help="the years that say what is typical (default: all)",
+    )
+    add_renamed(
+        parser,
+        "--min-month-share",
         "--min-coverage",
+        dest="min_coverage",
         type=share_argument,
         default=Selection.least_coverage,
         metavar="SHARE",
@@ -130,7 +152,11 @@ def _remark(series: Series, months: list[ChosenMonth], selection: Selection) -> 
         warn(f"some months have only {fewest} complete year(s) to choose from")
     for name, span, years in (
         ("--data-period", selection.data_period, {y for m in months for y in m.data_years}),
-        ("--reference", selection.reference_period, {y for m in months for y in m.reference_years}),
+        (
+            "--reference-years",
+            selection.reference_period,
+            {y for m in months for y in m.reference_years},
+        ),
     ):
         if span is not None and span != (min(years), max(years)):
             warn(f"{name}: complete months exist only from {min(years)} to {max(years)}")

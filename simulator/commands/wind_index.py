@@ -9,7 +9,15 @@ from pathlib import Path
 
 import numpy as np
 
-from controller.command_line import GOOD, add_json_argument, note, positive_float, print_json, warn
+from controller.command_line import (
+    GOOD,
+    add_json_argument,
+    add_renamed,
+    note,
+    positive_float,
+    print_json,
+    warn,
+)
 from controller.core.slots import Bools
 from controller.errors import InputError
 from controller.files import refuse_overwriting, write_text
@@ -34,14 +42,17 @@ from simulator.readers.yields.files import read_index, read_yields
 from simulator.readers.yields.records import MonthlyIndex, Yields
 from simulator.reports.index import text as report
 
-EXAMPLE = "batcurtail-sim wind-index yields.csv --reference 2015-2020 --out index"
+EXAMPLE = "batcurtail-sim wind-index yields.csv --reference-years 2015-2020 --out index"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("yields", nargs="+", type=Path, metavar="YIELDS", help="monthly yields of many turbines")
-    add(
+    add_renamed(
+        parser,
+        "--reference-years",
         "--reference",
+        dest="reference",
         type=years_argument,
         metavar="FIRST-LAST",
         help="the years whose mean is 100 %% (default: all years of the yields)",
@@ -137,7 +148,9 @@ def run(args: argparse.Namespace) -> int:
     starts = _starts(args, list(members))
     rules = IndexRules(args.reference or all_years(yields), args.min_turbines, args.max_downtime_h)
     if starts and not args.reference:
-        note("100 % is the yields' own years; --reference can name other years of the start index")
+        note(
+            "100 % is the yields' own years; --reference-years can name others of the start index"
+        )
     found = {r: region_index(yields, r, own, rules, starts.get(r)) for r, own in members.items()}
     regions = [index for index in found.values() if index]
     without = [region for region, index in found.items() if not index]

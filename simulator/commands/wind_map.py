@@ -10,6 +10,7 @@ from pathlib import Path
 from controller.command_line import (
     GOOD,
     add_json_argument,
+    add_renamed,
     finite_float,
     positive_float,
     print_json,
@@ -71,8 +72,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="refit to stations: elevation_m,wind_speed_mps at 10 m",
     )
     add_place_arguments(parser, "give the wind at this place", "the terrain's coordinates")
-    add(
+    add_renamed(
+        parser,
+        "--scale-series",
         "--reference",
+        dest="reference",
         nargs="+",
         type=Path,
         default=[],
@@ -88,7 +92,7 @@ def _check(args: argparse.Namespace, tiles: list[Path]) -> None:
     if not lowest_m <= args.hub_height <= highest_m:
         raise InputError(f"--hub-height {args.hub_height:g}: give {lowest_m} to {highest_m} m")
     if args.reference and not (args.point or args.location):
-        raise InputError("--reference needs a place to scale to; give --point or --location")
+        raise InputError("--scale-series needs a place to scale to; give --point or --location")
     names = [f"{name}.tif" for name in report.LAYERS] + ([_SERIES] if args.reference else [])
     refuse_overwriting([args.out / name for name in names], [*tiles, *args.reference])
 

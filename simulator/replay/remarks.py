@@ -187,3 +187,14 @@ NARROWLY_KEPT = Phrase(
     en="kept, but the interval reaches {high:.3f}, which is over the budget",
     de="eingehalten, doch der Unsicherheitsbereich reicht bis {high:.3f}, also über die Schwelle",
 )
+UNTRIED_RULE = Phrase(
+    "replay.untried_rule",
+    en="rule {rule} is not valid on any date of the data, so the result says nothing about it; "
+    "to try it on this wind, give --rules-of DATE with a date on which it is valid",
+    de="die Regel {rule} gilt an keinem Tag der Daten; das Ergebnis sagt nichts über sie aus",
+)
+RULES_OF = Phrase(
+    "replay.rules_of",
+    en="the rules that are valid on {day} are applied to all years",
+    de="die am {day} geltenden Regeln sind auf alle Jahre angewendet",
+)

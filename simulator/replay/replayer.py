@@ -1,6 +1,8 @@
 """Replay one turbine's series through its rulebook."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import TYPE_CHECKING
 
 from controller.core.remarks import ABOUT
@@ -15,10 +17,12 @@ from simulator.replay.cautions import (
 )
 from simulator.replay.energy import EnergyChoice, configured_curve
 from simulator.replay.run import YearReplay, redecided, replay_years
+from simulator.replay.validity import untried_rule_warnings
 from simulator.replay.verdict import Verdict, judge
 from simulator.series import Series
 
 if TYPE_CHECKING:
+    from simulator.readers import ReadOptions
     from simulator.readers.detections import Passes
 
 __all__ = [
@@ -56,9 +60,30 @@ def turbine_warnings(turbine: Turbine, series: Series) -> list[str]:
     """What holds for every season."""
     rulebook = turbine.rulebook
     found = [*missing_signal_warnings(rulebook, series), *resolution_warnings(rulebook, series)]
+    found += untried_rule_warnings(rulebook, series)
     if rules := trigger_rules(rulebook):
         found.append(remarks.NO_TRIGGER_FIGURE(rules=rules))
     return found
+
+
+def site_notices(turbines: Sequence[Turbine], rules_of: date | None = None) -> list[str]:
+    """What was assumed, said once for all turbines."""
+    notices: list[str] = [remarks.RULES_OF(day=rules_of)] if rules_of else []
+    instant = [turbine.id for turbine in turbines if turbine.settings.dynamics is None]
+    if instant and len(instant) == len(turbines):
+        notices.append(remarks.NO_ROTOR_TIMES())
+    elif instant:
+        notices.append(ABOUT(subject=instant, remark=remarks.NO_ROTOR_TIMES()))
+    return notices
+
+
+def absent_turbines(
+    site: Site, found: Collection[str], options: "ReadOptions | None"
+) -> tuple[str, ...]:
+    """The configured turbines that have no data, unless the user asked for just one."""
+    if options is not None and options.turbine is not None:
+        return ()
+    return tuple(turbine.id for turbine in site.turbines if turbine.id not in found)
 
 
 def replay_turbine(

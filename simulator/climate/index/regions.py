@@ -60,7 +60,7 @@ def _check_reference(yields: Yields, start: MonthlyIndex | None, years: tuple[in
     covered = year_of(np.concatenate([yields.months, start.months]) if start else yields.months)
     if missing := sorted(set(range(years[0], years[1] + 1)) - set(covered.tolist())):
         raise InputError(
-            f"--reference {years[0]}-{years[1]}: nothing is known of {len(missing)} of these "
+            f"--reference-years {years[0]}-{years[1]}: nothing is known of {len(missing)} of these "
             f"years, first {missing[0]}; choose years within {covered.min()}-{covered.max()}, "
             "or give a start index that covers them with --start-index or --start-wind"
         )

@@ -25,6 +25,8 @@ LEAST_NIGHTS = 30
 LEAST_CORRELATION = 0.3
 _WHOLE_NIGHT_SHARE = 0.9
 _TEMPERATURE_GAPS = 0.1  # a reference temperature with more is not used
+# The reference cannot foretell these: they come as they were on the measured day that is drawn.
+_CARRIED = ("rain_mm_h", "rain_switch", "humidity_percent", "wind_direction_deg")
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +52,8 @@ class Relation:
     wind: _Signal
     quantile_map: QuantileMap
     temperature: _Signal | None
-    rain_mm_h: Floats | None
+    carried: dict[str, Floats]
+    keeps_frozen: bool
 
 
 def _by_day(values: Floats) -> Floats:
@@ -124,7 +127,8 @@ def fit_relation(clock: NightClock, measured: Series, reference: Reference) -> R
         wind=_Signal(regression, residuals),
         quantile_map=QuantileMap.fit(month_of(days[pool]), _by_day(score)[pool], every_draw),
         temperature=_fit_temperature(reference, lead_s, slots_s, signal("temperature_c"), pool),
-        rain_mm_h=None if measured.rain_mm_h is None else _by_day(signal("rain_mm_h"))[pool],
+        carried={n: _by_day(signal(n))[pool] for n in _CARRIED if n in measured.recorded},
+        keeps_frozen=measured.keeps_frozen,
     )
 
 
@@ -141,15 +145,13 @@ def _draw_year(relation: Relation, year: int, seed: int) -> dict[str, Floats]:
     wind_mps = relation.scores.to_wind(score.ravel()).round(2)
     wind_mps[np.isnan(reference.wind_mps.known_at(slots_s))] = np.nan
     signals = {"wind_speed_mps": wind_mps}
-    for name in ("temperature_c", "rain_mm_h"):
+    for name in ("temperature_c", *_CARRIED):
         if getattr(reference.series, name) is not None:
             signals[name] = reference.series.span(name, int(slots_s[0]), len(slots_s))
     if (warmth := relation.temperature) is not None:
         temperature_c = warmth.regression.at(slots_s) + warmth.residuals[chosen].ravel()
         signals["temperature_c"] = temperature_c.round(1)
-    if relation.rain_mm_h is not None:
-        signals["rain_mm_h"] = relation.rain_mm_h[chosen].ravel()
-    return signals
+    return signals | {name: days[chosen].ravel() for name, days in relation.carried.items()}
 
 
 def synthesise(relation: Relation, years: list[int], seed: int) -> Series:
@@ -163,4 +165,5 @@ def synthesise(relation: Relation, years: list[int], seed: int) -> Series:
             if name not in signals:
                 signals[name] = np.full(count, np.nan)
             signals[name][start : start + len(values)] = values
-    return Series(relation.turbine, relation.clock.day_start_s(first), **signals)
+    start_s = relation.clock.day_start_s(first)
+    return Series(relation.turbine, start_s, keeps_frozen=relation.keeps_frozen, **signals)

@@ -5,23 +5,26 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from controller.core.calendar.months import MONTH_NAMES
+from controller.core.calendar.months import month_name
 from controller.core.calendar.night import NightClock
 from controller.core.calendar.season import Season, month_of
 from controller.core.slots import SLOT_S
 from controller.errors import InputError
+from simulator.climate.long_term import remarks
 from simulator.climate.long_term.power import fit_night_power
 from simulator.climate.long_term.reference import HOUR_S, Reference
 from simulator.climate.long_term.relation import Relation, fit_relation, synthesise
-from simulator.readers.message_parts import counted, listed
 from simulator.replay.energy import EnergyChoice, learn_curve
+from simulator.replay.remarks import COARSE
 from simulator.replay.year import years_of
 from simulator.series import PowerCurve, Series
 
 _COMPLETE_SHARE = 0.9  # of a season's night slots
-_FEW_SEASONS = 10
+P90_SEASONS = 10  # the fewest that can show what 9 years in 10 do
 _FEW_NIGHTS_IN_MONTH = 7
 _WEAK_CORRELATION = 0.7
+# Sound clocks differ by up to half an hour, as an hourly value may be a mean or an instant.
+_LONGEST_SOUND_LEAD_S = HOUR_S
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +36,6 @@ class Synthetic:
     nights: int
     correlation: float
     lead_h: float
-    notices: tuple[str, ...]
     warnings: tuple[str, ...]
 
 
@@ -52,40 +54,31 @@ def reference_years(reference: Reference, clock: NightClock, season: Season) -> 
             f"covers no season ({season}) to {_COMPLETE_SHARE:.0%}; give a series of many years"
         )
     notices, warnings = [], []
-    if partial := [f"{y} ({s:.0%})" for y, s in shares.items() if 0 < s < _COMPLETE_SHARE]:
-        notices.append(f"incomplete seasons are left out: {listed(partial)}")
-    if len(complete) < _FEW_SEASONS:
-        warnings.append(
-            f"has only {counted(len(complete), 'complete season')}; P90 needs {_FEW_SEASONS}"
-        )
+    partial = [
+        remarks.COVERED(year=y, share=s) for y, s in shares.items() if 0 < s < _COMPLETE_SHARE
+    ]
+    if partial:
+        notices.append(remarks.INCOMPLETE(seasons=partial))
+    if len(complete) == 1:
+        warnings.append(remarks.ONE_SEASON(needed=P90_SEASONS))
+    elif len(complete) < P90_SEASONS:
+        warnings.append(remarks.FEW_SEASONS(count=len(complete), needed=P90_SEASONS))
     return ReferenceYears(complete, tuple(notices), tuple(warnings))
 
 
 def _warnings(relation: Relation, measured: Series, season: Season) -> Iterator[str]:
     if relation.correlation < _WEAK_CORRELATION:
-        yield (
-            f"the wind follows the reference only weakly (correlation {relation.correlation:.2f}), "
-            "so the years will differ too little; look for a nearer reference"
-        )
+        yield remarks.WEAK(correlation=relation.correlation)
     nights, due = (
         np.bincount(month_of(d), minlength=13) for d in (relation.days, season.days_in(2024))
     )
     if thin := np.flatnonzero(nights < np.minimum(due, _FEW_NIGHTS_IN_MONTH)).tolist():
-        yield (
-            f"hardly any nights were measured in {listed(MONTH_NAMES[month] for month in thin)}; "
-            "other months stand in, so the result is less sure"
-        )
+        yield remarks.THIN_MONTHS(months=[month_name(month) for month in thin])
     if measured.step_s > SLOT_S:
-        yield "the data is coarser than 10 minutes, so the controller's lag is understated"
-
-
-def _notices(relation: Relation) -> Iterator[str]:
-    if abs(relation.lead_s) > HOUR_S:
-        side = "before" if relation.lead_s > 0 else "after"
-        yield (
-            f"the wind comes {abs(relation.lead_s) / HOUR_S:g} h {side} the reference's; that is "
-            "allowed for, but check that the data's time zone is right"
-        )
+        yield COARSE()
+    if abs(relation.lead_s) > _LONGEST_SOUND_LEAD_S:
+        phrase = remarks.EARLY if relation.lead_s > 0 else remarks.LATE
+        yield phrase(hours=abs(relation.lead_s) / HOUR_S)
 
 
 def synthetic_series(
@@ -112,6 +105,5 @@ def synthetic_series(
         nights=len(relation.days),
         correlation=relation.correlation,
         lead_h=relation.lead_s / HOUR_S,
-        notices=tuple(_notices(relation)),
         warnings=tuple(_warnings(relation, measured, season)),
     )

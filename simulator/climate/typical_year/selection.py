@@ -166,7 +166,7 @@ def choose_months(
         if names:
             raise InputError(
                 f"the {name} period has no {listed(names)} with {selection.least_coverage:.0%} of "
-                "its values; give a longer series or period, or a lower --min-coverage"
+                "its values; give a longer series or period, or a lower --min-month-share"
             )
     return chosen
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from controller.command_line import finite_float, warn
 from controller.errors import InputError
 from simulator.climate.index.iteration import MAX_DOWNTIME_H
+from simulator.climate.long_term.site_wind import only_series
 from simulator.commands.options.data import read_data
-from simulator.commands.options.reference import only_series
 from simulator.readers.message_parts import listed
 from simulator.series import Series
 

@@ -1,32 +1,18 @@
-"""The options for a long reference series, and the synthetic series that it gives each turbine."""
+"""The options for a long reference series, and the types of shares and spans of years."""
 
 import argparse
 import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from controller.command_line import positive_float, remark
-from controller.errors import InputError
+from controller.command_line import add_renamed, advanced_group, positive_float, remark
+from simulator.climate.long_term import ReferenceFiles
 from simulator.commands.options.data import add_data_arguments, read_options
-from simulator.readers import ReadOptions, read_series
-from simulator.readers.message_parts import listed
-from simulator.series import Dataset, Series
+from simulator.series import Dataset
 
 if TYPE_CHECKING:
     from controller.settings import Site
     from simulator.climate.long_term.synthetic import Synthetic
-
-# DATA's options that the reference has too, as --reference-NAME, with their values.
-_READING = {
-    "timezone": "ZONE",
-    "stamp": "start|end",
-    "column": "MEANING=HEADER",
-    "wind-unit": "UNIT",
-    "date-order": "ORDER",
-    "decimal": "MARK",
-    "turbine": "ID",
-}
-_DATA_OPTION = re.compile(rf"--({'|'.join(_READING)})\b")
 
 
 def share_argument(text: str) -> float:
@@ -45,25 +31,25 @@ def years_argument(text: str) -> tuple[int, int]:
     return int(match[1]), int(match[2] or match[1])
 
 
-def only_series(dataset: Dataset) -> Series:
-    if len(dataset.series) > 1:
-        names = listed(one.turbine for one in dataset.series)
-        raise InputError(
-            f"{dataset.paths[0]}: holds several series ({names}); choose one with --turbine"
-        )
-    return dataset.series[0]
-
-
 def _seed(text: str) -> int:
     if not text.isdecimal():
         raise argparse.ArgumentTypeError(f"{text!r} is no whole number from 0 up")
     return int(text)
 
 
+def _data_options() -> list[argparse.Action]:
+    """The options for reading DATA that the reference has too, so that both sets stay alike."""
+    parser = argparse.ArgumentParser(add_help=False)
+    add_data_arguments(parser)
+    return [option for option in parser._actions if option.dest != "keep_frozen"]
+
+
 def add_reference_arguments(parser: argparse.ArgumentParser, required: bool) -> None:
-    add = parser.add_argument_group("long-term reference").add_argument
-    add(
+    add_renamed(
+        parser,
+        "--reference-series",
         "--reference",
+        dest="reference",
         type=Path,
         action="append",
         required=required,
@@ -71,6 +57,7 @@ def add_reference_arguments(parser: argparse.ArgumentParser, required: bool) -> 
         help="hourly wind of many years that include the measured ones, such as ERA5, MERRA-2 "
         "or a DWD station; repeat it for several files",
     )
+    add = advanced_group(parser, "the reference series").add_argument
     add(
         "--seed",
         type=_seed,
@@ -78,80 +65,38 @@ def add_reference_arguments(parser: argparse.ArgumentParser, required: bool) -> 
         metavar="N",
         help="of the synthetic 10-minute wind (default: %(default)s)",
     )
-    for name, metavar in _READING.items():
-        default = " (default: UTC)" if name == "timezone" else ""
+    for option in _data_options():
+        name = option.option_strings[0].removeprefix("--")
+        purpose = f"like --{name}" + (" (default: UTC)" if name == "timezone" else "")
+        if option.nargs == 0:
+            add(f"--reference-{name}", action="store_true", help=purpose)
+            continue
         add(
             f"--reference-{name}",
-            action="append",
-            metavar=metavar,
-            help=f"like --{name}, for the reference{default}",
+            action="append" if option.default == [] else "store",
+            type=option.type or str,
+            choices=option.choices,
+            default=option.default,
+            metavar=option.metavar,
+            help=purpose,
         )
 
 
-def _for_reference(message: str) -> str:
-    return _DATA_OPTION.sub(r"--reference-\1", message)
-
-
-def _options(args: argparse.Namespace) -> ReadOptions:
-    """DATA's own parser checks the values, so that both sets of options stay alike."""
-    parser = argparse.ArgumentParser(exit_on_error=False)
-    add_data_arguments(parser)
-    argv = [
-        f"--{name}={value}"
-        for name in _READING
-        for value in getattr(args, f"reference_{name.replace('-', '_')}") or ()
-    ]
-    try:
-        return read_options(parser.parse_args(argv + ["--keep-frozen"] * args.keep_frozen), None)
-    except argparse.ArgumentError as error:
-        raise InputError(str(error)) from None
-
-
-def _read_reference(args: argparse.Namespace) -> Series:
-    try:
-        dataset = read_series(args.reference, _options(args))
-        remark(map(_for_reference, dataset.notices), map(_for_reference, dataset.warnings))
-        return only_series(dataset)
-    except InputError as error:
-        raise InputError(*map(_for_reference, error.problems)) from None
+def reference_files(args: argparse.Namespace) -> ReferenceFiles:
+    """Only for a command line that has `--reference-series`."""
+    own = {option.dest: getattr(args, f"reference_{option.dest}") for option in _data_options()}
+    options = read_options(argparse.Namespace(**own, keep_frozen=args.keep_frozen))
+    return ReferenceFiles(tuple(args.reference), options, args.seed)
 
 
 def read_synthetic(
     args: argparse.Namespace, site: "Site", dataset: Dataset
 ) -> dict[str, "Synthetic"]:
-    """By turbine id, over the reference's complete seasons. Remarks go to standard error.
-
-    Empty without `--reference`. `args` also holds DATA's options and `--energy`.
-    """
+    """By turbine id; empty without a reference. Remarks go to standard error."""
     if not args.reference:
         return {}
-    from simulator.climate.long_term.reference import Reference
-    from simulator.climate.long_term.synthetic import reference_years, synthetic_series
-    from simulator.replay.energy import configured_curve
+    from simulator.climate.long_term.site_wind import synthetic_wind
 
-    season = site.require_model().season.build()
-    series, place = _read_reference(args), f"{args.reference[0]}: "
-    try:
-        reference = Reference.of(series)
-        years = reference_years(reference, site.clock, season)
-    except InputError as error:
-        raise InputError(f"{place}{error}") from None
-    remark(years.notices, years.warnings, place)
-    results = {}
-    for measured in dataset.series:
-        name, curve = measured.turbine, configured_curve(site, site.turbine(measured.turbine))
-        try:
-            results[name] = synthetic_series(
-                site.clock,
-                season,
-                measured,
-                reference,
-                years.complete,
-                curve=curve,
-                energy=args.energy,
-                seed=args.seed,
-            )
-        except InputError as error:
-            raise InputError(f"{place}{name}: {error}") from None
-        remark(results[name].notices, results[name].warnings, f"{name}: ")
-    return results
+    wind = synthetic_wind(site, dataset.series, reference_files(args), args.energy)
+    remark(wind.notices, wind.warnings)
+    return wind.by_turbine

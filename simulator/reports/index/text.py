@@ -68,7 +68,7 @@ def index_warnings(
 ) -> list[str]:
     cases = {
         f"no index, for want of {rules.min_turbines} turbines with {MIN_MONTHS} usable months "
-        "each (see --min-turbines, --near-km and --reference)": without,
+        "each (see --min-turbines, --near-km and --reference-years)": without,
         "the yields cover only part of the 100 % period, so the level is that of their own "
         "years; give a start index that covers the period": [
             one.region for one in regions if one.share_guessed > _GUESS_WORTH_A_WARNING

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from simulator.climate.long_term.synthetic import P90_SEASONS
 from simulator.climate.long_term.verdict import LongTerm, Spread
 from simulator.replay import Verdict
 from simulator.reports.figures import BLUE, GREY, ORANGE, SKY, VERMILION, new_figure
@@ -22,6 +23,7 @@ def _panel(axes: Axes, result: LongTerm, name: str, spread: Spread | None) -> No
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     if spread is not None:
         axes.axhline(spread.p50, color=GREY, linestyle=":", label="P50")
+    if spread is not None and len(result.years) >= P90_SEASONS:
         axes.axhline(spread.p90, color=BLUE, linestyle="--", linewidth=1, label="P90")
 
 
@@ -30,7 +32,7 @@ def long_term_figure(results: Sequence[LongTerm]) -> Figure:
     rows = figure.subplots(len(results), 2, squeeze=False)
     for (left, right), result in zip(rows, results, strict=True):
         _panel(left, result, "fatalities", result.fatalities)
-        over = [year for year in result.years if not year.within_budget]
+        over = [year for year in result.years if year.year in result.over_budget]
         left.bar(*_points(over, "fatalities"), color=ORANGE)
         left.axhline(result.budget, color=VERMILION, label="budget")
         left.set_title(f"{result.id}: modelled fatalities", loc="left")

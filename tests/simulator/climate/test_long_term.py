@@ -53,7 +53,7 @@ def test_unseen_years_are_predicted(tmp_path, conditions):
 
 def test_the_lead_of_the_nacelle_is_found_and_reported():
     assert synthetic().lead_h == LEAD_H
-    assert "2 h before" in synthetic().notices[0]
+    assert "2 h before" in synthetic().warnings[0]
 
 
 def test_the_distribution_is_kept_by_month_and_time_of_day():
