@@ -31,3 +31,11 @@ def test_the_unit_verifies_and_a_misspelt_key_would_not(tmp_path):
 def test_the_sandbox_scores_2_or_better():
     report = analyze("security", "--offline=true", UNIT).stdout
     assert float(re.search(r"exposure level .*: (\d+\.\d)", report)[1]) <= 2.0
+
+
+@pytest.mark.parametrize(("port", "module"), [("ttyUSB", "usbserial"), ("ttyACM", "cdc_acm")])
+def test_the_driver_of_each_usb_port_is_loaded_before_the_port_is_allowed(port, module):
+    text = UNIT.read_text()
+    assert f"DeviceAllow=char-{port} rw" in text
+    for key in ("Wants", "After"):
+        assert re.search(rf"^{key}=.*modprobe@{module}\.service", text, re.MULTILINE)

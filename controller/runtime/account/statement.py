@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from controller.core.ledger import Ledger
 from controller.core.slots import SLOT_S, slot_of
 from controller.runtime.account.book import Book, meter_of, year_of
 from controller.runtime.account.corrections import read_corrections
@@ -38,6 +39,7 @@ def statements(
         if budget is not None:
             notes += _origin_in_words(book, budget)
             warnings += [*alarms_of(turbine, book.ledgers[year]).values()]
+            warnings.append(_spent_too_early(turbine, book.ledgers[year]))
             warnings.append(_still_to_charge(turbine, book, year, slot_of(now_s)))
         if (correction := waiting.get(turbine.id)) and not book.has(correction):
             warnings.append(
@@ -53,14 +55,24 @@ def statements(
 def _origin_in_words(book: Book, budget: BudgetStatus) -> Iterator[str]:
     since, origin = moment_of(budget["since"] or ""), book.origins[budget["year"]]
     if correction := origin.correction:
-        scaled = f" ({origin.carried:.3f} in the present model)" * (
-            origin.carried != correction.spent
-        )
-        yield f"set to {correction.spent:g}{scaled} on {since} by {correction.by}: {correction.reason}"
+        figure = f"{correction.spent:g}"
+        if origin.carried != correction.spent:
+            figure += f" ({origin.carried:.3f} in the present model)"
+        yield f"set to {figure} on {since} by {correction.by}: {correction.reason}"
     elif budget["assumed"]:
         yield f"opened on {since}, with {budget['assumed']:.3f} assumed for the nights before"
     else:
         yield f"opened on {since}; no earlier night is counted"
+
+
+def _spent_too_early(turbine: Turbine, ledger: Ledger) -> str | None:
+    """Last year's total, entered after New Year, would burden the coming season."""
+    if turbine.budget is None or not ledger.spent:
+        return None
+    first_day = turbine.budget.season.days_in(ledger.year)[0]
+    if turbine.rulebook.clock.day_of(ledger.slot_s) >= first_day:
+        return None
+    return f"the season of {ledger.year} has not begun, and this counts against it; set it to 0"
 
 
 def _still_to_charge(turbine: Turbine, book: Book, year: int, slot_s: int) -> str | None:

@@ -14,6 +14,7 @@ from controller.core.risk import MODEL_MONTHS, ActivityModel, Budget, by_month
 from controller.core.table import MAX_CUT_IN_MPS, CutInTable
 from controller.errors import InputError
 from controller.files import decode_text, read_bytes
+from controller.settings.files.plan_record import recorded_settings
 from controller.settings.values import Section
 
 _MAX_BYTES = 2**22
@@ -93,7 +94,10 @@ def read_guard(path: Path, rule: str, clock: NightClock, budget: Budget) -> Guar
         )
         for level in stored.levels[1:]
     )
-    about = stored.reserve, stored.usual_wind_mps, stored.planned_for
+    planned_for = (
+        stored.planned_for if stored.format_version > 1 else recorded_settings(path, budget)
+    )
+    about = stored.reserve, stored.usual_wind_mps, planned_for
     return Guard(rule, clock, budget, tables, expected, *about)
 
 

@@ -7,11 +7,11 @@ from enum import IntEnum
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
+from controller.runtime.status.colours import STOPPED, TURNING
 from simulator.audit.classes import SlotClass
 from simulator.replay.profiles import Operation
-from simulator.reports.figures import BLUE, GREY, ORANGE, SKY, YELLOW
+from simulator.reports.figures import GREEN, GREY, ORANGE, YELLOW
 
-_PALE = "#DCE9F2"
 _HEAT_MPS = (2.0, 8.0)  # one scale for all tables, so that they can be compared
 NEEDLESS = "#332288"
 
@@ -29,13 +29,13 @@ class Palette:
 OPERATIONS = Palette(
     "operation",
     {
-        Operation.STOPPED: BLUE,
-        Operation.WINDY: _PALE,
+        Operation.STOPPED: STOPPED,
+        Operation.WINDY: TURNING,
         Operation.LAGGING: ORANGE,
-        Operation.EXEMPT: "#8FD5BF",
+        Operation.EXEMPT: GREEN,
         Operation.NO_WIND: GREY,
     },
-    stopped=BLUE,
+    stopped=STOPPED,
 )
 # What is correct stays light here, so that faults stand out.
 CLASSES = Palette(
@@ -46,10 +46,10 @@ CLASSES = Palette(
         SlotClass.NO_DATA: "#808080",
         SlotClass.LATE: ORANGE,
         SlotClass.EARLY: YELLOW,
-        SlotClass.STOOD: SKY,
-        SlotClass.TURNED: _PALE,
+        SlotClass.STOOD: STOPPED,
+        SlotClass.TURNED: TURNING,
     },
-    stopped=SKY,
+    stopped=STOPPED,
     flagged=SlotClass.MISSED,
 )
 

@@ -6,6 +6,7 @@ from functools import cache
 from html import escape
 from importlib.resources import files
 
+from controller.runtime.status.colours import STOPPED, TURNING
 from controller.runtime.status.document import (
     AlarmStatus,
     NightStatus,
@@ -135,7 +136,8 @@ def _verdict(status: Status) -> str:
 
 @cache
 def _style() -> _Html:
-    return _Html(files(__package__).joinpath("page.css").read_text(encoding="utf-8"))
+    shared = f":root {{ --stopped: {STOPPED}; --turning: {TURNING}; }}\n"
+    return _Html(shared + files(__package__).joinpath("page.css").read_text(encoding="utf-8"))
 
 
 def render_page(status: Status) -> str:
