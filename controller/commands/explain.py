@@ -1,6 +1,7 @@
 """Show the decision for the slot that holds a given time, as the daemon would make it.
 
-It is the decision for a turbine that was running, with the budget guard at its planned table.
+It is the decision for a turbine that was running, with the budget guard at the level that
+the journal has for that night.
 """
 
 import argparse
@@ -13,6 +14,7 @@ from controller.core.decision import decide
 from controller.core.slots import SLOT_S, iso_time, slot_of
 from controller.core.weather import Weather
 from controller.errors import InputError
+from controller.runtime.account.stored import level_in_force
 from controller.settings import Site, Turbine, load_site
 
 EXAMPLE = "batcurtail explain site.yaml --at 2026-07-15T23:30 --wind 4.2 --temperature 17"
@@ -100,7 +102,13 @@ def run(args: argparse.Namespace) -> int:
     weather = _weather(args)
     turbine = _turbine(site, args.turbine)
     slot_s = slot_of(time_s("--at", args.at, site.zone))
-    decision = decide(turbine.rulebook, slot_s, weather)
+    level = level_in_force(site, turbine, slot_s)
+    if level is None:
+        note(
+            "the budget guard's level for that night is not known here; this is the planned "
+            "table, and the daemon may stop in more wind"
+        )
+    decision = decide(turbine.rulebook, slot_s, weather, guard_level=level or 0)
     sunset, sunrise = (
         None if event_s is None else iso_time(event_s, site.zone)
         for event_s in (decision.sunset_s, decision.sunrise_s)
@@ -114,6 +122,7 @@ def run(args: argparse.Namespace) -> int:
         "night_interval": decision.night_interval,
         "rule": decision.rule,
         "cut_in_mps": decision.cut_in_mps,
+        "guard_level": level,
     }
     if args.json:
         print_json({"command": decision.command, "reason": decision.reason} | facts)

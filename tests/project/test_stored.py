@@ -34,3 +34,12 @@ def test_a_state_folder_and_clean_series_of_version_1(version_1, edge):
         7.13,
         7.03,
     ]
+
+
+def test_explain_uses_the_level_in_force_or_says_that_it_is_not_known(edge, stored):
+    recorded, later = (
+        edge("explain", stored, "--at", f"2014-{month}-14T23:30", "--wind", 4, "--json")
+        for month in ("08", "09")
+    )
+    assert (recorded.json["guard_level"], recorded.err) == (0, "")
+    assert (later.json["guard_level"], "is not known" in later.err) == (None, True)
