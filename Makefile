@@ -3,10 +3,14 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: deb demo test lint bench schema
+.PHONY: deb demo node-opcua test lint bench schema
 
 demo: $(VENV)/.sim
 	$(BIN)/batcurtail-sim demo --out demo-site
+
+# The OPC UA server that some tests run against. It needs Node.js and npm.
+node-opcua:
+	cd tests/support/node_opcua && npm install --no-package-lock --ignore-scripts --no-audit --no-fund
 
 test: $(VENV)/.dev
 	$(BIN)/pytest --numprocesses=logical -rfEs --cov=controller/core --cov-branch --cov-fail-under=100

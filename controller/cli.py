@@ -8,6 +8,7 @@ COMMANDS = {
     "init": "write a commented starter site and the systemd unit",
     "check": "validate a site offline; show its rules and tonight's schedule",
     "explain": "show the decision for a given time and wind",
+    "certificate": "make the daemon's OPC UA certificate, and pin the server's",
     "probe": "read every signal once; write nothing",
     "run": "run the daemon",
     "status": "show each turbine's state, reason and alarms",

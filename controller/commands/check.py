@@ -18,6 +18,7 @@ from controller.core.rule_words import rule_sentences, rulebook_sentences, table
 from controller.core.rulebook import Rulebook
 from controller.core.rules import Rule, TableRule
 from controller.errors import InputError
+from controller.field.opcua.advice import opcua_warnings
 from controller.runtime.status.document import period_statuses
 from controller.settings import Site, Turbine, load_site
 from controller.settings.advice import site_warnings
@@ -110,6 +111,7 @@ def _day(text: str) -> int:
 def run(args: argparse.Namespace) -> int:
     site = load_site(args.config)
     day, warnings = _day(args.at) if args.at else None, site_warnings(site)
+    warnings += opcua_warnings(site.opcua_servers(), time.time())
     for warning in warnings:
         warn(warning)
     if args.json:

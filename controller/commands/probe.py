@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from controller.command_line import BAD_VERDICT, GOOD, add_json_argument, print_json, text_table
+from controller.commands.options import browsing
 from controller.field import Field, Link
 from controller.field.probe import Finding, probe
 from controller.settings import load_site
@@ -24,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("config", metavar="CONFIG", type=Path, help="the site file")
     parser.add_argument("--turbine", metavar="ID", help="probe only this turbine")
     parser.add_argument("--rehearse", action="store_true", help="probe the virtual turbine instead")
+    browsing.add_arguments(parser)
     add_json_argument(parser)
 
 
@@ -96,6 +98,8 @@ def _print(turbine_id: str, link: Link, findings: list[Finding], is_rehearsal: b
 
 def run(args: argparse.Namespace) -> int:
     site = load_site(args.config)
+    if args.browse is not None:
+        return browsing.run(args, site)
     site.require_wiring("modbus", "signals")
     turbines = site.turbines if args.turbine is None else [site.turbine(args.turbine)]
     names = [turbine.id for turbine in turbines]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from itertools import count
 
 from controller.settings.wiring.modbus import LOOPBACK, ModbusSettings
-from controller.settings.wiring.turbine_wiring import OWN_DEVICE, Connection, Wiring
+from controller.settings.wiring.turbine_wiring import Connection, Wiring
 
 # Ports below 1024 need root, and on this PC they would belong to a real device.
 _FIRST_UNPRIVILEGED_PORT, _SPARE_PORT, _SPARE_OPCUA_PORT = 1024, 5020, 4840
@@ -54,9 +54,3 @@ def rehearsal_connections(turbines: Mapping[str, Wiring]) -> dict[str, dict[str,
         turbine_id: {name: _stand_in(each, places[each.device]) for name, each in its.items()}
         for turbine_id, its in real.items()
     }
-
-
-def rehearsal_endpoints(turbines: Mapping[str, Wiring]) -> dict[str, ModbusSettings]:
-    """Each turbine's own Modbus device."""
-    own = {name: its.get(OWN_DEVICE) for name, its in rehearsal_connections(turbines).items()}
-    return {name: each for name, each in own.items() if isinstance(each, ModbusSettings)}

@@ -30,6 +30,7 @@ class Code(StrEnum):
     SETTINGS_REFUSED = "settings_refused"
     OVERRIDES_UNREADABLE = "overrides_unreadable"
     STATUS_UNAVAILABLE = "status_unavailable"
+    CERTIFICATE_EXPIRING = "certificate_expiring"
     # Seen from outside, by `status`
     DAEMON_DOWN = "daemon_down"
     DAEMON_STALE = "daemon_stale"

@@ -11,6 +11,7 @@ from controller.core.rulebook import Rulebook
 from controller.errors import InputError
 from controller.settings.files.yaml_source import Place, Source
 from controller.settings.schema import ModelSettings, SiteSettings, TurbineSettings
+from controller.settings.wiring.opcua import NO_EXTRA, OpcUaSettings, has_extra
 
 _NEEDED = "is missing, and the risk model needs it"
 SOUTHERN = "the risk model's months are those of the northern year, so it gives no figure here"
@@ -108,6 +109,13 @@ class Site:
             problems.append(self.problem(("rotor_diameter_m",), f"{_NEEDED}; add it", turbine))
         raise InputError(*problems)
 
+    def opcua_servers(self, *, unused_too: bool = False) -> list[OpcUaSettings]:
+        """Those that the turbines use, with their files' paths resolved."""
+        found = [each for t in self.turbines for each in t.settings.connections.values()]
+        named = self.settings.devices.values() if unused_too else ()
+        found += [each.opcua.below(self.path.parent) for each in named if each.opcua]
+        return list(dict.fromkeys(each for each in found if isinstance(each, OpcUaSettings)))
+
     def require_wiring(self, *keys: str) -> None:
         """Refuse a site in which a turbine lacks one of these keys, such as `signals`.
 
@@ -119,6 +127,8 @@ class Site:
             for key in keys
             if not getattr(turbine.settings, "connections" if key == "modbus" else key)
         ]
+        if "modbus" in keys and self.opcua_servers() and not has_extra():
+            problems.append(f"{self.path}: {NO_EXTRA}")
         if problems:
             raise InputError(*problems)
 

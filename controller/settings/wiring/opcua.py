@@ -1,6 +1,8 @@
 """How the site file says to reach an OPC UA server, and names its nodes. Needs no asyncua."""
 
 import re
+from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
@@ -16,6 +18,17 @@ _NODE = re.compile(
     r"(?:ns=(?P<index>\d{1,5});|nsu=(?P<uri>[^;]+);)?(?P<name>i=\d{1,10}|s=.+"
     r"|g=[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}|b=(?:[A-Za-z0-9+/=]{4})+)"
 )
+
+
+NO_EXTRA = (
+    "OPC UA needs asyncua: install batcurtail[opcua], in a checkout with pip install '.[opcua]'"
+)
+
+
+def has_extra() -> bool:
+    with suppress(ImportError):
+        return find_spec("asyncua") is not None
+    return False
 
 
 def split_node(text: str) -> tuple[int | str, str]:
@@ -144,6 +157,8 @@ class OpcUaSettings(Section):
                 f"lacks {', '.join(missing)}; name the files, and `batcurtail certificate CONFIG` "
                 "makes them. For a server without security, write security: none"
             )
-        if self.security == "none" and (self.certificate or self.private_key):
+        if self.security == "none" and len(missing) < len(_CERTIFICATE_KEYS):
             raise ValueError("with security: none no certificate is used; remove one or the other")
+        if not missing and len({getattr(self, key) for key in _CERTIFICATE_KEYS}) < 3:
+            raise ValueError(f"{', '.join(_CERTIFICATE_KEYS)} must be three files; rename one")
         return self

@@ -6,7 +6,7 @@ import pytest
 from pyModbusTCP.client import ModbusClient
 
 from controller.field import Field
-from controller.field.rehearsal import rehearsal_endpoints
+from controller.field.rehearsal import rehearsal_connections
 from controller.settings.wiring.turbine_wiring import Wiring
 from simulator.series import Series
 from simulator.virtual_turbine import Behaviour, VirtualPark, VirtualTurbine
@@ -86,16 +86,16 @@ def test_every_turbine_gets_a_place_on_loopback_and_a_local_one_keeps_its_own():
         "502": HOST,
         "serial": {"serial_port": "/dev/ttyS0"},
     }
-    found = rehearsal_endpoints({name: wired(modbus) for name, modbus in sites.items()})
-    assert {name: (at.endpoint, at.device_id) for name, at in found.items()} == {
+    found = rehearsal_connections({name: wired(modbus) for name, modbus in sites.items()})
+    assert {name: (at[""].endpoint, at[""].device_id) for name, at in found.items()} == {
         "far": ("127.0.0.1:1502", 1),
         "local": ("127.0.0.1:1502", 3),
         "local, same registers": ("127.0.0.1:1502", 3),
         "502": ("127.0.0.1:5020", 1),
         "serial": ("127.0.0.1:5020", 2),
     }
-    fleet = rehearsal_endpoints({str(n): wired({"host": f"t{n}.test"}) for n in range(300)})
-    assert len({at.device for at in fleet.values()}) == 300
+    fleet = rehearsal_connections({str(n): wired({"host": f"t{n}.test"}) for n in range(300)})
+    assert len({at[""].device for at in fleet.values()}) == 300
 
 
 def test_an_independent_client_sees_exactly_the_configured_registers():
@@ -143,8 +143,8 @@ def test_turbines_with_any_wiring_are_played_apart():
 
     async def stop_each_in_turn():
         park = VirtualPark(wirings, dict.fromkeys(wirings, RECORD), lambda: now_s[0])
-        async with park.serving(port=0) as at:
-            field = Field({n: w.model_copy(update={"modbus": at[n]}) for n, w in wirings.items()})
+        async with park.serving(port=0):
+            field = Field(park.wirings)
             for stopped in wirings:
                 for name, link in field.links.items():
                     assert (await link.write_command(stop=name == stopped)).fault is None
