@@ -35,7 +35,7 @@ class _Device:
     """The registers of one device id."""
 
     def __init__(self, cells: list[Cell]) -> None:
-        self._cells = {
+        self._cells: dict[tuple[str | None, int], Cell] = {
             (cell.register.table, address): cell
             for cell in reversed(cells)
             for address in cell.register.addresses

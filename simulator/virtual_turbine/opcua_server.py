@@ -48,7 +48,7 @@ def _kind_of(cell: Cell) -> ua.VariantType:
 
 def _stamped(value: object, kind: ua.VariantType) -> ua.DataValue:
     """By the real clock, like the server's own, whatever time the turbines play."""
-    return ua.DataValue(ua.Variant(value, kind), SourceTimestamp=datetime.now(UTC))
+    return ua.DataValue(ua.Variant(value, kind), SourceTimestamp=ua.DateTime.now(UTC))
 
 
 def _shown(cell: Cell, kind: ua.VariantType) -> ua.DataValue:
@@ -97,7 +97,7 @@ class _Nodes:
         for users in methods.values():
             await self._add_method(users)
         # asyncua's own setters cannot refuse a value.
-        self._server.iserver.aspace.write_attribute_value = self._write  # type: ignore[method-assign, assignment]
+        self._server.iserver.aspace.write_attribute_value = self._write  # type: ignore[method-assign]
 
     async def _add_variable(self, cell: Cell) -> None:
         node_id, kind = self._id(cell.register.node), _kind_of(cell)

@@ -77,7 +77,8 @@ async def browse(
     settings: OpcUaSettings, start: str, levels: int
 ) -> tuple[list[Listed], str | None]:
     """The tree below `start`, and the fault that cut it short, if any."""
-    client, nodes = OpcUaClient(settings), []
+    client = OpcUaClient(settings)
+    nodes: list[Listed] = []
     seen: set[ua.NodeId] = set()  # references may run in a circle
 
     async def walk(found: list[ua.ReferenceDescription], depth: int) -> None:

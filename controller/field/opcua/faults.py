@@ -4,6 +4,7 @@ import errno
 import os
 
 from asyncua import ua
+from asyncua.ua.uaerrors._base import UaStatusCodeError
 
 
 class OpcUaError(Exception):
@@ -66,9 +67,14 @@ def status_words(code: int) -> str:
     return f"{name}; {_REMEDIES[name]}" if name in _REMEDIES else name
 
 
+def status_of(error: Exception) -> str:
+    """The name of the status with which a server refused. Empty for any other error."""
+    return status_name(error.code) if isinstance(error, UaStatusCodeError) else ""
+
+
 def error_words(error: Exception) -> str:
     """Only known texts are passed on: another might quote a request, and so the password."""
-    if isinstance(error, ua.UaStatusCodeError):
+    if isinstance(error, UaStatusCodeError):
         return status_words(error.code)
     if isinstance(error, TimeoutError):
         return "no reply"

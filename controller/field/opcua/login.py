@@ -8,6 +8,7 @@ import logging
 from collections.abc import Awaitable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from asyncua import Client, ua
 from asyncua.crypto import security_policies
@@ -19,7 +20,7 @@ from controller.field.opcua.faults import (
     NotAdmittedError,
     UnreachableError,
     error_words,
-    status_name,
+    status_of,
 )
 from controller.settings.wiring.opcua import OpcUaSettings
 
@@ -34,7 +35,7 @@ _MODES = {
     "sign": ua.MessageSecurityMode.Sign,
     "sign_and_encrypt": ua.MessageSecurityMode.SignAndEncrypt,
 }
-_POLICIES = {
+_POLICIES: dict[str, Any] = {
     "basic256sha256": security_policies.SecurityPolicyBasic256Sha256,
     "aes128_sha256_rsaoaep": security_policies.SecurityPolicyAes128Sha256RsaOaep,
     "aes256_sha256_rsapss": security_policies.SecurityPolicyAes256Sha256RsaPss,
@@ -62,7 +63,7 @@ def _secure(client: Client, settings: OpcUaSettings) -> None:
 
 def hang_up(client: Client) -> None:
     """Say goodbye without waiting. A server that hangs will find it, and free the session."""
-    protocol = client.uaclient.protocol
+    protocol: Any = client.uaclient.protocol
     if protocol is None or protocol.transport is None:
         return
     with suppress(Exception):  # the channel may never have opened
@@ -133,9 +134,7 @@ async def _why_not(settings: OpcUaSettings, error: Exception) -> UnreachableErro
             )
         if isinstance(error, AssertionError | ConnectionError):
             return NotAdmittedError(f"the server hung up; have it trust {settings.certificate}")
-    is_about_us = isinstance(error, ua.UaStatusCodeError) and any(
-        word in status_name(error.code) for word in ("Certificate", "Security")
-    )
+    is_about_us = any(word in status_of(error) for word in ("Certificate", "Security"))
     kind = NotAdmittedError if is_about_us else UnreachableError
     return kind(f"cannot open a session: {error_words(error)}")
 
@@ -144,11 +143,10 @@ async def _step(settings: OpcUaSettings, step: Awaitable[object]) -> None:
     try:
         await step
     except Exception as error:  # asyncua also raises bare assertions
-        if isinstance(error, ua.UaStatusCodeError) and status_name(error.code) in _WRONG_LOGIN:
+        if status_of(error) in _WRONG_LOGIN:
             who = f"the login of {settings.username}" if settings.username else "anonymous clients"
             raise NotAdmittedError(
-                f"the server refuses {who} ({status_name(error.code)}); check username and the "
-                "password"
+                f"the server refuses {who} ({status_of(error)}); check username and the password"
             ) from None
         raise await _why_not(settings, error) from None
 

@@ -22,7 +22,7 @@ from controller.field.opcua.faults import (
     ServerSilentError,
     UnreachableError,
     error_words,
-    status_name,
+    status_of,
 )
 from controller.field.opcua.login import hang_up, log_in
 from controller.settings.wiring.opcua import OpcUaSettings, split_node
@@ -76,7 +76,9 @@ class Session:
             session.close()
             raise
         session.namespaces = list((namespaces.Value and namespaces.Value.Value) or ())
-        session.nodes_per_read = min((limit.Value and limit.Value.Value) or math.inf, _MOST_NODES)
+        session.nodes_per_read = min(
+            (limit.Value and limit.Value.Value) or _MOST_NODES, _MOST_NODES
+        )
         return session
 
     @property
@@ -111,12 +113,12 @@ class Session:
 
     def _fault(self, error: Exception, overdue_at_s: float) -> OpcUaError:
         words = error_words(error)
-        if isinstance(error, ua.UaStatusCodeError) and self.is_open:
-            if status_name(error.code).startswith(_SESSION_IS_GONE):
+        if (status := status_of(error)) and self.is_open:
+            if status.startswith(_SESSION_IS_GONE):
                 self.close(words)
                 return UnreachableError(f"the server ended the session: {words}")
             self._replied_at_s = loop_time_s()
-            is_undecided = status_name(error.code) in ("BadTimeout", "BadRequestTimeout")
+            is_undecided = status in ("BadTimeout", "BadRequestTimeout")
             return (NodeSilentError if is_undecided else RefusedError)(f"the server says {words}")
         if isinstance(error, TimeoutError):
             words = f"no reply within {self.timeout_s:g} s"
