@@ -37,7 +37,7 @@ class Guard:
     tables: tuple[CutInTable, ...]
     expected: Floats
     reserve: float  # the share of the budget held back for the last nights' bad luck
-    usual_wind_mps: float = USUAL_WIND_MPS  # the mean of the nights that it was planned on
+    usual_wind_mps: float = USUAL_WIND_MPS  # see `RiskMeter.fitted`
     planned_for: Mapping[str, float | str] = field(default_factory=dict)  # see guard_settings.py
 
     @property

@@ -5,6 +5,7 @@ count as stopped. Where that wind is not known, the risk is what is to be expect
 curtailment: the mean of the model over a Rayleigh distribution of wind.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -15,10 +16,10 @@ from controller.core.calendar.night import INTERVALS, NightClock, Position
 from controller.core.risk import MODEL_MONTHS, Budget, Exposure, RiskModel
 from controller.core.slots import SLOT_S, Bools, Floats
 
-# For a site whose wind is not known. Calm for a hub, so the charge is more often high than low.
-USUAL_WIND_MPS = 5.5
+USUAL_WIND_MPS = 6.0  # the distribution's mean, unless a plan has fitted it to the site
+_FITTED_WINDS_MPS = np.arange(3.5, 15, 0.5)  # risk falls with the mean over all of these
 _WINDS_MPS = np.arange(0.25, 15, 0.5)  # the middles of classes; above them there is no risk
-_USUAL_SLOT_COUNT = 65  # of a night in May
+_REFERENCE_WIND_MPS, _REFERENCE_SLOT_COUNT = 5.5, 65  # never to change: files hold the result
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class SlotRisk(NamedTuple):
 
 @dataclass(frozen=True)
 class RiskMeter:
-    """Charges one turbine's slots. `usual_wind_mps` is the mean wind of the season's nights."""
+    """Charges one turbine's slots. `usual_wind_mps` is the mean of the Rayleigh distribution."""
 
     clock: NightClock
     budget: Budget
@@ -68,15 +69,29 @@ class RiskMeter:
         fatalities = exposure.fatalities(self.budget.model, wind_speed_mps)
         no_wind = np.isnan(fatalities)
         if no_wind.any():
-            chosen = no_wind[exposure.due]
-            by_wind = self.budget.model.fatalities(
-                _WINDS_MPS[:, None],
-                exposure.month[chosen],
-                exposure.night_interval[chosen],
-                exposure.slot_count[chosen],
-            )
+            by_wind = self._by_wind(exposure, no_wind)
             fatalities[no_wind] = _rayleigh_shares(self.usual_wind_mps) @ by_wind
         return SlotRisk(fatalities, no_wind)
+
+    def fitted(self, seasons: Iterable[tuple[Position, Floats]]) -> "RiskMeter":
+        """With the usual wind that gives these slots the risk that their own winds do.
+
+        Their plain mean would not do: wind and bats both follow the month and the time of night.
+        """
+        true, by_wind = 0.0, np.zeros(len(_WINDS_MPS))
+        for position, wind_speed_mps in seasons:
+            exposure = Exposure.of(position, self.budget.season)
+            true += np.nansum(exposure.fatalities(self.budget.model, wind_speed_mps))
+            by_wind += self._by_wind(exposure, ~np.isnan(wind_speed_mps)).sum(axis=1)
+        risks = [_rayleigh_shares(mean_mps) @ by_wind for mean_mps in _FITTED_WINDS_MPS]
+        mean_mps = np.interp(-true, -np.array(risks), _FITTED_WINDS_MPS)
+        return replace(self, usual_wind_mps=round(float(mean_mps), 2))
+
+    def _by_wind(self, exposure: Exposure, slots: Bools) -> Floats:
+        """`[wind class, slot]`, for those of the marked slots that are due."""
+        chosen = slots[exposure.due]
+        cells = exposure.month, exposure.night_interval, exposure.slot_count
+        return self.budget.model.fatalities(_WINDS_MPS[:, None], *(c[chosen] for c in cells))
 
     def charged(self, ledger: Ledger, wind_speed_mps: Floats, turning_share: Floats) -> Ledger:
         """The ledger after as many further slots as there are values."""
@@ -110,11 +125,11 @@ def _rayleigh_shares(mean_mps: float) -> Floats:
 
 @lru_cache(maxsize=256)
 def reference_risk(model: RiskModel) -> float:
-    """A slot's mean risk over the model's months in the usual wind, without curtailment.
+    """A slot's mean risk over the model's months in a fixed wind, without curtailment.
 
     It says how high a model's figures are: a total made with one site factor, rotor or detector
     is carried over to another by the ratio of their reference risks.
     """
     months, intervals = np.array(MODEL_MONTHS)[:, None, None], np.arange(INTERVALS)[:, None]
-    by_wind = model.fatalities(_WINDS_MPS, months, intervals, _USUAL_SLOT_COUNT)
-    return float((by_wind @ _rayleigh_shares(USUAL_WIND_MPS)).mean())
+    by_wind = model.fatalities(_WINDS_MPS, months, intervals, _REFERENCE_SLOT_COUNT)
+    return float((by_wind @ _rayleigh_shares(_REFERENCE_WIND_MPS)).mean())

@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from controller.runtime.journal import remarks as said
 from controller.runtime.journal.entry import FIRST_HASH, chained
 from controller.runtime.journal.queries import fields_sql
 from controller.runtime.journal.store import format_of, hash_of_rules, head_of
@@ -54,21 +55,21 @@ def follow(
             if own != number + 1:
                 findings.append(_missing(number + 1, own - 1))
             elif found != chained(last_hash, own, values):
-                findings.append(f"entry {own} was altered")
+                findings.append(said.ALTERED(number=own))
             entries, number = entries + 1, own
             last_hash = found if isinstance(found, bytes) else b""
             anchor = None if anchor == last_hash.hex() else anchor
         findings += _altered_rules(database) if with_rules else ()
     if not total and not number:
-        findings.append("it is empty, although the daemon's first write is a start entry")
+        findings.append(said.EMPTY())
     elif number < min(last, total):
         findings.append(_missing(number + 1, min(last, total)))
     elif last == _END and (total, head_hash) != (number, last_hash):
-        findings.append(f"entry {number} is not the one that the daemon wrote last")
+        findings.append(said.NOT_LAST(number=number))
     if anchor is not None:
-        findings.append(f"no entry has the hash {anchor}: the chain was cut short or written anew")
+        findings.append(said.NO_ANCHOR(anchor=anchor))
     if (more := len(findings) - _MAX_FINDINGS) > 0:
-        findings[_MAX_FINDINGS:] = [f"and {more} more"]
+        findings[_MAX_FINDINGS:] = [said.MORE(count=more)]
     return Verdict(entries, last_hash.hex(), tuple(findings), first, number, total)
 
 
@@ -90,10 +91,10 @@ def _altered_rules(database: sqlite3.Connection) -> Iterator[str]:
         FROM entries INDEXED BY rules_entries WHERE kind = 'rules' GROUP BY details"""
     for number, wanted, text in database.execute(query):
         if not isinstance(text, str) or hash_of_rules(text) != wanted:
-            yield f"the rules of entry {number} were altered or removed"
+            yield said.RULES_ALTERED(number=number)
 
 
 def _missing(first: int, last: int) -> str:
     if last < first:
-        return f"entry {last + 1} was inserted"
-    return f"entry {first} is missing" if first == last else f"entries {first}-{last} are missing"
+        return said.INSERTED(number=last + 1)
+    return said.MISSING(number=first) if first == last else said.ALL_MISSING(first=first, last=last)

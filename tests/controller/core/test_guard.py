@@ -65,9 +65,9 @@ def test_a_start_in_mid_season_takes_the_earlier_nights_share_as_spent():
 
 
 def usual(night_interval):
-    """The mean risk in a Rayleigh wind of 5.5 m/s, from the density on a fine grid."""
+    """The mean risk in a Rayleigh wind of 6 m/s, from the density on a fine grid."""
     wind = np.arange(0.005, 30, 0.01)[:, None]
-    density = np.pi / 2 * wind / 5.5**2 * np.exp(-np.pi / 4 * (wind / 5.5) ** 2)
+    density = np.pi / 2 * wind / 6**2 * np.exp(-np.pi / 4 * (wind / 6) ** 2)
     return (MODEL.fatalities(wind, 7, night_interval, 58) * density * 0.01).sum(axis=0)
 
 
@@ -137,3 +137,15 @@ def test_a_ladder_planned_for_a_smaller_rotor_expects_more_and_says_so():
         "rotor_diameter_m 70.014, not 99.015",
         "stop_s 0, not 60",
     ]
+
+
+def test_the_usual_wind_is_fitted_to_the_risk_of_the_slots_that_have_wind():
+    position = CLOCK.locate_days(CLOCK.day_of(NIGHT_S), 10)
+    wind_mps = np.random.default_rng(0).rayleigh(7.5 / math.sqrt(math.pi / 2), 1440)
+    wind_mps[:300] = np.nan
+    meter = GUARD.meter.fitted([(position, wind_mps)])
+    true, guessed = (
+        meter.risk(position, w).fatalities[300:] for w in (wind_mps, wind_mps * np.nan)
+    )
+    assert guessed.sum() == pytest.approx(true.sum(), rel=0.01)
+    assert meter.usual_wind_mps == pytest.approx(7.5, abs=0.6)
