@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-_ALL = ("energy", "replay", "reading", "daemon", "long_term", "reports", "terrain")
+_ALL = ("energy", "replay", "reading", "daemon", "opcua", "long_term", "reports", "terrain")
 
 
 def main() -> int:

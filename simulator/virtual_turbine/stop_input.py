@@ -22,6 +22,7 @@ class StopInput:
     def __init__(self, command: Command | None) -> None:
         self._command = command
         self.changes: deque[tuple[float, str]] = deque(maxlen=_REMEMBERED_CHANGES)
+        self.commanded_at_s: deque[float] = deque(maxlen=_REMEMBERED_CHANGES)  # repeats too
         self.refused = 0
         self.restart()
 
@@ -54,6 +55,7 @@ class StopInput:
     def order(self, stop: bool, now_s: float) -> bool:
         """False if it is refused."""
         assert self._command is not None
+        self.commanded_at_s.append(now_s)
         if stop == self.is_stopped:
             return True
         if 0 <= now_s - self._changed_at_s < self._command.min_interval_s - _TIMING_TOLERANCE_S:
