@@ -12,6 +12,7 @@
 A fault is a function of a `Request`, and sends what it likes. It runs in the connection's thread.
 """
 
+import asyncio
 import os
 import pty
 import select
@@ -264,9 +265,51 @@ class Peer:
     def _serve(self, line):
         with line, suppress(OSError):
             while True:
-                request = self._next_request(line)
-                self.requests.append(request)
-                scripted = self._script.popleft() if self._script else None
-                (scripted or self.units[request.device_id].fault or self.fault or sound)(request)
+                self._answer(line)
         if line in self.lines:
             self.lines.remove(line)
+
+    def _answer(self, line):
+        request = self._next_request(line)
+        self.requests.append(request)
+        scripted = self._script.popleft() if self._script else None
+        (scripted or self.units[request.device_id].fault or self.fault or sound)(request)
+
+
+class LoopPeer(Peer):
+    """The same over TCP, served by the running loop, for fast time. Its faults must not sleep."""
+
+    _listener = None
+
+    def start(self):
+        self._loop = asyncio.get_running_loop()
+        self._listener = socket.create_server(("127.0.0.1", self.port), backlog=256)
+        self.port = self._listener.getsockname()[1]
+        self._loop.add_reader(self._listener, self._take)
+
+    def stop(self):
+        for line in filter(None, (self._listener, *self.lines)):
+            self._drop(line)
+        self._listener = None
+
+    def _take(self):
+        line, _ = self._listener.accept()
+        line.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.accepted += 1
+        self.lines.append(line)
+        self._loop.add_reader(line, self._on_data, line)
+
+    def _on_data(self, line):
+        try:
+            self._answer(line)
+        except OSError:
+            self._drop(line)
+
+    def _drop(self, line):
+        self._loop.remove_reader(line)
+        line.close()
+        if line in self.lines:
+            self.lines.remove(line)
+
+    def _wait_for(self, line):
+        pass
