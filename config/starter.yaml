@@ -37,7 +37,8 @@ turbines:
       temperature: {register: input, address: 1, type: int16, scale: 0.1}
       rotor_speed: {register: input, address: 2, type: uint16, scale: 0.01}   # confirms stops
     # A register that nobody else writes, so that a release cannot lift another party's stop.
-    command: {register: holding, address: 0, stop: 1, release: 0}
+    # on_change spares a register that is kept in flash memory.
+    command: {register: holding, address: 0, stop: 1, release: 0, rewrite: on_change}
     # Lets the turbine's own watchdog take over if this PC dies.
     heartbeat: {register: holding, address: 1, period_s: 10}
 

@@ -27,6 +27,14 @@ def _place_warnings(site: Site) -> Iterator[str]:
         yield site.problem(("model",), f"{SOUTHERN}, and no budget guard works")
 
 
+def _device_warnings(site: Site) -> Iterator[str]:
+    used = {name for turbine in site.turbines for name in turbine.settings.connections}
+    for name in site.settings.devices:
+        if name not in used:
+            remedy = f"add `device: {name}` to what is on it, or that goes to the turbine's own"
+            yield site.problem(("devices", name), f"no turbine uses it; {remedy}")
+
+
 def _turbine_warnings(site: Site, turbine: Turbine) -> Iterator[str]:
     settings, rules = turbine.settings, turbine.rulebook.rules
     if not rules:
@@ -46,7 +54,7 @@ def _turbine_warnings(site: Site, turbine: Turbine) -> Iterator[str]:
 
 
 def site_warnings(site: Site) -> list[str]:
-    return list(_place_warnings(site)) + [
+    return [*_place_warnings(site), *_device_warnings(site)] + [
         site.problem((), f"{turbine.id}: {warning}", turbine)
         for turbine in site.turbines
         for warning in _turbine_warnings(site, turbine)

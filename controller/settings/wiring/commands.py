@@ -164,6 +164,21 @@ class Command(Output):
         super()._check_place()
         if missing := [key for key in ("stop", "release") if getattr(self, key) is None]:
             raise ValueError(f"lacks {' and '.join(missing)}; give the value for each")
+        if (
+            self.feedback
+            and self._is_mirrored_in(self.feedback)
+            and self.feedback.meaning_of(self.value_for(False)) == "stop"
+        ):
+            raise ValueError(
+                "the feedback's stop is the command's release, so a release could confirm a stop; "
+                "give the value that it shows for a stop, under feedback as stop"
+            )
+
+    def _is_mirrored_in(self, feedback: Feedback) -> bool:
+        """Whether it may show the command's own values: in the same place, or by an oversight."""
+        is_word = feedback.bit is None and not feedback.is_bit and feedback.node is None
+        is_same_place = feedback.device in (None, self.device) and feedback.place == self.place
+        return is_same_place or (is_word and "stop" not in feedback.model_fields_set)
 
     def _check_triggers(self) -> None:
         problems = [

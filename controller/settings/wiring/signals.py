@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
 
 from controller.core.units import UNITS, unit_name
 from controller.settings.values import ANY_CASE, Number, Section
@@ -15,8 +15,17 @@ def _present(kind: Any) -> Any:
     return kind
 
 
+def _spans_slots(minutes: float) -> float:
+    if 0 < minutes < 20:
+        raise ValueError(
+            "a sound value can stay the same for two slots; give at least 20, or 0 for off"
+        )
+    return minutes
+
+
 _UNIT = BeforeValidator(lambda text: unit_name(text) if isinstance(text, str) else text)
 
+FrozenMinutes = Annotated[Number, Field(ge=0, le=10080), AfterValidator(_spans_slots)]
 Kind = Annotated[Literal["mean_10min", "instant"], ANY_CASE]
 
 
@@ -90,19 +99,10 @@ class WeatherSignal(Measurement):
     kind: Kind | None = None
     """mean_10min: the turbine's mean of the last slot. instant: the daemon samples and averages.
     Default: as wind_speed."""
-    frozen_after_min: Annotated[Number, Field(ge=0, le=10080)] | None = None
+    frozen_after_min: FrozenMinutes | None = None
     """A value unchanged for this long is invalid; 0 turns the check off. Default: by resolution."""
     min_samples_percent: Annotated[Number, Field(gt=0, le=95)] = 70.0
     """With kind instant, a mean needs this share of the samples due in 10 minutes."""
-
-    @field_validator("frozen_after_min")
-    @classmethod
-    def _spans_slots(cls, minutes: float | None) -> float | None:
-        if minutes is not None and 0 < minutes < 20:
-            raise ValueError(
-                "a sound value can stay the same for two slots; give at least 20, or 0 for off"
-            )
-        return minutes
 
 
 class WindSpeed(WeatherSignal):
@@ -198,6 +198,11 @@ class Flag(Signal):
     """0 is on and all else is off, as with a contact that opens, or a fault bit."""
 
 
+class RainSwitch(Flag):
+    frozen_after_min: FrozenMinutes | None = None
+    """A switch that is on for this long is invalid; 0 turns the check off. Default: a day."""
+
+
 class StoppingFlag(Flag):
     @property
     def has_markers(self) -> bool:
@@ -229,7 +234,7 @@ class Signals(Section):
     """The air temperature, for rules with min_temperature_c."""
     rain: Rain | None = None
     """The rain rate, for rules with max_rain_mm_h."""
-    rain_switch: Flag | None = None
+    rain_switch: RainSwitch | None = None
     """Not 0: it rains."""
     humidity: Humidity | None = None
     """The relative humidity."""

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.edge.modbus import Peer, free_port, silent, wiring
+from tests.support.edge.modbus import Peer, altered, free_port, silent, wiring
 from tests.support.sites import write_site
 
 
@@ -63,6 +63,40 @@ def test_a_foreign_command_is_a_fault(edge, tmp_path, peer):
     outcome = edge("probe", site_with(tmp_path, peer))
     assert outcome.code == 1
     assert "fault: command: neither stop nor release" in outcome.out
+    assert "add power_on: 60" in outcome.out
+
+
+def test_a_device_that_replies_as_unit_0_gets_its_hint(edge, tmp_path, peer):
+    peer.fault = altered(device_id=0)
+    site = write_site(tmp_path, turbines=[{"id": "T1", **wiring(peer.modbus(1, 0.5))}])
+    assert "set device_id: 0" in edge("probe", site).out
+
+
+def test_each_device_is_shown_with_its_flags_pulses_and_feedback(edge, tmp_path, peer):
+    peer.units[2].input, peer.units[2].coil = {0: 0b100, 1: 65535}, {}
+    word, coil = {"device": "plc", "register": "input", "address": 0}, {"register": "coil"}
+    pulses = {"stop_pulse": coil | {"address": 0}, "start_pulse": coil | {"address": 1}}
+    command = pulses | {"device": "plc", "feedback": word | {"bit": 2}}
+    turbine = {"id": "T1", **wiring(peer.modbus(), command=command)}
+    turbine["signals"] |= {
+        "stop_request": word | {"bit": 0, "inverted": True},
+        "bats": word | {"address": 1, "kind": "counter"},
+        "rain_switch": word | {"device": "mast"},
+    }
+    devices = {"plc": peer.modbus(2), "mast": {"host": "127.0.0.1", "port": free_port()}}
+    devices = {name: {"modbus": each} for name, each in devices.items()}
+    site = write_site(tmp_path, turbines=[turbine], devices=devices)
+    outcome = edge("probe", site)
+    rows = [" ".join(line.split()) for line in outcome.out.splitlines()]
+    assert f"T1, plc, at 127.0.0.1:{peer.port}, device 2" in rows
+    assert "stop_request input 0 bit 0 0x0004 4 on" in rows
+    assert "bats input 1 0xFFFF 65535 65535 passes" in rows
+    assert "feedback input 0 bit 2 0x0004 4 stop" in rows
+    assert "stop_pulse coil 0 - - write-only" in rows
+    assert (outcome.code, sum(row.startswith("fault") for row in rows), peer.writes) == (1, 1, [])
+    (found,) = edge("probe", site, "--json").json["turbines"]
+    assert {each["name"] for each in found["devices"]} == {None, "plc", "mast"}
+    assert [each["device"] for each in found["registers"] if each["fault"]] == ["mast"]
 
 
 def test_dead_turbines_are_named_and_the_others_read(edge, tmp_path, peer):

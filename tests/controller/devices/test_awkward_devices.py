@@ -5,6 +5,7 @@ No key is set that a test does not show. Docstrings name the public reports.
 
 import math
 from collections import defaultdict
+from itertools import pairwise
 
 import pytest
 
@@ -112,7 +113,7 @@ async def test_request_gap_s_keeps_requests_apart_across_turbines(tmp_path):
             entry["modbus"] |= {"device_id": 1, "request_gap_s": 0.5}
         async with SocketRig(tmp_path, "22:00", turbines=turbines) as rig:
             await stops_and_releases(rig, peer)
-            assert min(b - a for a, b in zip(times_s, times_s[1:], strict=False)) >= 0.499
+            assert min(b - a for a, b in pairwise(times_s)) >= 0.499
 
 
 @pytest.mark.parametrize(

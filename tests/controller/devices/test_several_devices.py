@@ -42,7 +42,8 @@ async def test_a_shared_signal_is_read_once(tmp_path):
 @fast
 async def test_dead_sensor_devices_do_not_keep_the_stop_from_the_relay(tmp_path, is_refusing):
     async with peers(3) as (scada, mast, relay):
-        async with SocketRig(tmp_path, "22:00", **park(scada, mast, relay, 2)) as rig:
+        site = park(scada, mast, relay, 2)
+        async with SocketRig(tmp_path, "22:00", **site) as rig:
             await rig.until("22:05")
             for peer in (scada, mast):
                 peer.fault = silent
@@ -59,7 +60,8 @@ async def test_dead_sensor_devices_do_not_keep_the_stop_from_the_relay(tmp_path,
 @fast
 async def test_a_hold_reaches_the_relay_while_a_sensor_device_is_being_waited_for(tmp_path):
     async with peers(3) as (scada, mast, relay):
-        async with SocketRig(tmp_path, "21:00", **park(scada, mast, relay, 1)) as rig:
+        site = park(scada, mast, relay, 1)
+        async with SocketRig(tmp_path, "21:00", **site) as rig:
             await rig.until("21:05")
             scada.fault = mast.fault = silent
             await rig.until("21:10:06")

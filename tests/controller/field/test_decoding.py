@@ -6,7 +6,18 @@ from hypothesis import strategies as st
 
 from controller.field.modbus.decoding import decode, pack, unpack
 from controller.settings.wiring.registers import STRUCT_CODES
-from controller.settings.wiring.signals import Power, Rain, RotorSpeed, Temperature, WindSpeed
+from controller.settings.wiring.signals import (
+    Bats,
+    Flag,
+    Humidity,
+    Power,
+    Rain,
+    RotorSpeed,
+    StopRequest,
+    Temperature,
+    WindDirection,
+    WindSpeed,
+)
 
 
 def signal(quantity, **keys):
@@ -53,6 +64,16 @@ def test_types_and_byte_orders(data_type, byte_order, words, raw):
         (RotorSpeed, {"unit": "Hz", "scale": 0.01}, 25, 15.0),
         (Power, {"unit": "W"}, 1500, 1.5),
         (Power, {"unit": "MW"}, 2, 2000),
+        (Humidity, {"scale": 0.1}, 875, 87.5),
+        (WindDirection, {"unit": "rad"}, 1, 57.29578),
+        (WindDirection, {"unit": "°"}, 270, 270),
+        (Rain, {"bit": 1, "scale": 5}, 0xFFFF, 5),
+        (Flag, {}, 7, 1),
+        (Flag, {"inverted": True}, 7, 0),
+        (Flag, {"bit": 2}, 0b1011, 0),
+        (Flag, {"bit": 15}, 0xFFFF, 1),
+        (StopRequest, {}, 0xFFFF, 1),
+        (Bats, {"kind": "counter"}, 0xFFFF, 65535),
     ],
 )
 def test_units(quantity, keys, raw, value):
@@ -63,6 +84,9 @@ def test_units(quantity, keys, raw, value):
     ("quantity", "keys", "words", "fault"),
     [
         (WindSpeed, {"scale": 0.0005}, [0xFFFF], "no-value"),
+        (Flag, {}, [0xFFFF], "no-value"),
+        (StopRequest, {"inverted": True}, [0xFFFF], "no-value"),
+        (Flag, {"bit": 0, "no_value": 0xFFFF}, [0xFFFF], "no-value"),
         (Temperature, {"type": "int16", "scale": 0.001}, [0x8000], "no-value"),
         (Temperature, {"type": "int16", "scale": 0.001}, [0x7FFF], "no-value"),
         (Temperature, {"type": "int16", "scale": 0.1, "no_value": "0xFFFF"}, [0xFFFF], "no-value"),

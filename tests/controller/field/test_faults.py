@@ -1,6 +1,7 @@
 """Misbehaving devices, over real sockets and a pty pair. Docstrings name the public reports."""
 
 import asyncio
+import fcntl
 import math
 import socket
 import threading
@@ -26,7 +27,7 @@ TRUTH = {"wind_speed": 6.5, "temperature": 12.3}
 
 @pytest.fixture
 def bench(bench):
-    """These tests follow single requests. test_contact.py has the witness."""
+    """These tests follow single requests. tests/controller/devices has the witness."""
     bench.options = {"asks_witness": False}
     return bench
 
@@ -307,3 +308,54 @@ def test_hanging_name_lookups_hold_up_no_other_turbine(bench, monkeypatch):
     reading, others = bench.run(read_every())
     assert reading.value == 6.5
     assert all("host name is unknown" in other.fault for other in others)
+
+
+@pytest.mark.parametrize("kind", ["rtu", "serial"])
+@pytest.mark.parametrize("code", [5, 6, 10, 11])
+def test_on_rtu_a_whole_exception_is_no_reply_still_to_come(bench, kind, code):
+    """Else the unit would be left alone for its timeout, and its next reply be dropped."""
+    peer = bench.peer(kind)
+    link = bench.link(wiring(peer.modbus(timeout_s=300)))
+    peer.script(exception(code))
+
+    async def read_both():
+        async with asyncio.timeout(30):
+            return await link.read("wind_speed"), await link.read("temperature")
+
+    assert bench.run(read_both())[1].value == 12.3
+    assert [request.address for request in peer.requests].count(1) == 1
+
+
+def test_each_address_of_a_name_gets_its_own_timeout(bench, monkeypatch):
+    peer = bench.peer()
+    found = [(socket.AF_INET, 0, 0, "", (host, 0)) for host in ("127.0.0.1", "127.0.0.0")]
+    monkeypatch.setattr(socket, "getaddrinfo", lambda *_, **__: found)
+    connect, tried = asyncio.SelectorEventLoop.sock_connect, []
+
+    async def first_never_answers(loop, line, address):
+        tried.append(address[0])
+        await (connect(loop, line, address) if address[0] == "127.0.0.1" else asyncio.sleep(300))
+
+    monkeypatch.setattr(asyncio.SelectorEventLoop, "sock_connect", first_never_answers)
+    link = bench.link(wiring(peer.modbus(timeout_s=0.5) | {"host": "two.test"}))
+    for _ in range(2):
+        assert eventually(bench, link, "wind_speed") == 6.5
+        peer.hang_up()
+    assert tried[:3] == ["127.0.0.0", "127.0.0.1", "127.0.0.1"]
+
+
+@pytest.mark.parametrize(("level", "flags"), [("rts_high", 0b011), ("rts_low", 0b101)])
+def test_rs485_asks_the_driver_to_switch_direction(bench, monkeypatch, level, flags):
+    """The flags are Linux's SER_RS485_ENABLED, _RTS_ON_SEND and _RTS_AFTER_SEND."""
+    link = bench.link(wiring(bench.peer("serial").modbus() | {"rs485": level}))
+    assert "no RS-485 mode; remove rs485" in bench.run(link.read("wind_speed")).fault
+    ioctl, asked = fcntl.ioctl, []
+
+    def driver(descriptor, request, *data):
+        if request not in (0x542E, 0x542F):  # TIOCGRS485, TIOCSRS485
+            return ioctl(descriptor, request, *data)
+        return asked.append(data[0][0])
+
+    monkeypatch.setattr(fcntl, "ioctl", driver)
+    assert eventually(bench, link, "wind_speed") == 6.5
+    assert asked[-1] == flags

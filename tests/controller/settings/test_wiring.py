@@ -6,6 +6,7 @@ from ruamel.yaml import YAML
 
 from controller.errors import InputError
 from controller.settings import load_site
+from controller.settings.advice import site_warnings
 from controller.settings.wiring.checks import wiring_warnings
 from controller.settings.wiring.turbine_wiring import Wiring
 from tests.support.edge.modbus import wiring
@@ -28,9 +29,9 @@ def turbine(name="T1", modbus=HOST, **changes):
     return entry
 
 
-def problems(tmp_path, *turbines):
+def problems(tmp_path, *turbines, **sections):
     try:
-        load_site(write_site(tmp_path, turbines=turbines))
+        load_site(write_site(tmp_path, turbines=turbines, **sections))
     except InputError as error:
         return error.problems
     return ()
@@ -114,6 +115,126 @@ def test_warnings():
     bare = wiring(HOST | {"timeout_s": 45}, heartbeat=None)
     del bare["signals"]["rotor_speed"]
     assert warned(bare) == ["no heartbeat", "no rotor_speed signal", "timeout_s is 45"]
+
+
+COIL = {"register": "coil", "address": 0}
+FEEDBACK = {"register": "input", "address": 9}
+PULSES = {"stop_pulse": COIL, "start_pulse": COIL | {"address": 1}, "feedback": FEEDBACK}
+METHOD = {"object": "ns=2;s=T", "method": "ns=2;s=Stop"}
+DEVICES = {"relay": {"modbus": HOST | {"port": 503}}}
+SERVER = {"url": "opc.tcp://127.0.0.1:4840", "security": "none"}
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"command": PULSES | {"feedback": None}}, "no stop could be confirmed; add feedback"),
+        ({"command": PULSES | {"start_pulse": None}}, "needs one of start_pulse and start_method"),
+        ({"command": PULSES | {"stop": 1}}, "take no stop here"),
+        ({"command": PULSES | {"rewrite": "always"}}, "sent only for a change"),
+        ({"command": PULSES | {"start_pulse": COIL}}, "coil 0 is also used by stop_pulse"),
+        ({"command": PULSES | {"feedback": COIL}}, "coil 0 is also used by stop_pulse"),
+        ({"command": PULSES | {"stop_pulse": COIL | {"value": 0}}}, "there would be no pulse"),
+        ({"command": PULSES | {"stop_pulse": None, "stop_method": METHOD}}, "has no nodes"),
+        ({"command__feedback": FEEDBACK | {"stop": [1, 2], "release": 2}}, "shares a value"),
+        ({"command__feedback": FEEDBACK | {"bit": 1, "stop": [0, 1]}}, "covers both 0 and 1"),
+        ({"command__feedback": FEEDBACK | {"bit": 1, "stop": 2}}, "a bit holds 0 or 1"),
+        ({"command__feedback": FEEDBACK | {"stop": 70000}}, "does not fit a uint16"),
+        ({"command__feedback": FEEDBACK | {"stop": []}}, "is empty"),
+        (
+            {"command__feedback": {"register": "holding", "address": 0, "stop": 0}},
+            "a release could",
+        ),
+        ({"command__feedback": FEEDBACK, "command__stop": 2, "command__release": 1}, "a release"),
+        ({"command__feedback": {"register": "holding", "address": 1}}, "also used by feedback"),
+        ({"command__release": None}, "lacks release"),
+        ({"command__bit": 16}, "has bits 0 to 15"),
+        ({"command__bit": 1, "command__type": "int16"}, "counted in a uint16 or uint32"),
+        ({"command__bit": 1, "command__register": "coil"}, "one bit already"),
+        ({"command__power_on": -1}, "does not fit"),
+        (
+            {"command__device": "rely"},
+            "command.device: 'rely' is not under devices; choose one of relay",
+        ),
+        ({"command__node": "ns=2;s=Stop"}, "a node takes no register or address"),
+        ({"signals__wind_speed__bit": 0}, "cannot hold a measurement"),
+        ({"signals__wind_speed__max_age_s": 60}, "no source times"),
+        ({"signals__wind_speed": {"address": 0}}, "lacks register"),
+        ({"signals__wind_speed": {"node": "ns=2;s=Wind"}}, "has no nodes"),
+        ({"signals__bats": FEEDBACK | {"kind": "counter", "inverted": True}}, "cannot be inverted"),
+        ({"signals__bats": FEEDBACK, "signals__detector_ok": FEEDBACK}, "also used by bats"),
+        ({"opcua": SERVER}, "both modbus and opcua"),
+        ({"decisions": {"every_s": 60}}, "decisions needs sampled wind"),
+    ],
+)
+def test_impossible_devices_and_command_styles_are_refused(tmp_path, changes, message):
+    (problem,) = problems(tmp_path, turbine(**changes), devices=DEVICES)
+    assert message in problem
+
+
+@pytest.mark.parametrize(
+    ("device", "message"),
+    [
+        ({}, "give either modbus or opcua"),
+        (
+            {"modbus": HOST | {"prot": 1}},
+            "devices.relay.modbus.prot: unknown key; did you mean port?",
+        ),
+        ({"opcua": SERVER}, "is on an OPC UA device; give node"),
+        ({"modbus": HOST | {"framing": "rtu", "device_id": 2}}, "relay.modbus.framing: differs"),
+    ],
+)
+def test_a_fault_in_a_named_device_is_placed_there(tmp_path, device, message):
+    (problem,) = problems(tmp_path, turbine(command__device="relay"), devices={"relay": device})
+    assert message in problem
+
+
+def test_a_turbine_needs_no_device_of_its_own_if_all_names_one(tmp_path):
+    entry = turbine(command__device="relay", heartbeat=None)
+    del entry["modbus"]
+    assert len(problems(tmp_path, entry, devices=DEVICES)) == len(entry["signals"])
+    for signal in entry["signals"].values():
+        signal["device"] = "relay"
+    load_site(write_site(tmp_path, turbines=[entry], devices=DEVICES)).require_wiring("modbus")
+
+
+def test_two_names_for_one_device_hide_no_shared_command_or_feedback(tmp_path):
+    devices = DEVICES | {"alias": DEVICES["relay"]}
+    first = turbine("T1", command__device="relay", command__feedback=FEEDBACK)
+    second = turbine("T2", modbus__device_id=2, command__device="alias", command__feedback=FEEDBACK)
+    found = problems(tmp_path, first, second, devices=devices)
+    assert [text.partition("used by ")[2][:10] for text in found] == ["command of", "feedback o"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({"signals__wind_speed__address": 30001}, "would be register: input, address: 0"),
+        ({"command__address": 40011}, "would be register: holding, address: 10"),
+        ({"command__stop": 17, "command__release": 4}, "add power_on: 0"),
+        ({"signals__bats": FEEDBACK}, "no rule has only_with_bats"),
+    ],
+)
+def test_unlikely_wiring_gets_a_warning(changes, warning):
+    entry = turbine(**changes)
+    del entry["id"]
+    (found,) = wiring_warnings(Wiring.model_validate(entry))
+    assert warning in found
+
+
+def test_check_names_an_unused_device_and_a_detector_that_is_not_wired(tmp_path):
+    rule = {
+        "name": "bats",
+        "season": {"start": "04-01", "end": "10-31"},
+        "window": {"start": "sunset", "end": "sunrise"},
+        "cut_in_mps": 8,
+        "only_with_bats": {"hold_min": 30},
+    }
+    entry = turbine(signals__bats=FEEDBACK)
+    site = load_site(write_site(tmp_path, turbines=[entry], rules=[rule], devices=DEVICES))
+    unused, detector = site_warnings(site)
+    assert "devices.relay: no turbine uses it" in unused
+    assert "no detector_ok signal" in detector
 
 
 def test_the_manuals_example_loads(tmp_path):
