@@ -10,7 +10,8 @@ import numpy as np
 
 from controller.settings import Site, load_site
 from simulator.audit.auditor import audit_turbine
-from simulator.audit.criteria import Criteria, Period
+from simulator.audit.criteria import Criteria
+from simulator.audit.periods import Period
 from simulator.audit.site import SiteAudit
 from simulator.replay import replay_turbine
 from simulator.reports.html import audit_report, replay_report

@@ -1,35 +1,58 @@
-"""Audit one turbine's operating data, year by year."""
+"""Audit one turbine, season by season, from an export or from the journal."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
-from controller.core.calendar.season import WHOLE_YEAR, date_of
-from controller.core.slots import SLOT_S
+from controller.core.calendar.season import WHOLE_YEAR
+from controller.core.remarks import ABOUT
+from controller.core.slots import DAY_S, SLOT_S
 from controller.errors import InputError
+from controller.runtime.journal.span import Span
 from controller.settings import Site, Turbine
-from simulator.audit.audited_year import YearSlots
+from simulator.audit import remarks
 from simulator.audit.classes import SlotClass
-from simulator.audit.criteria import Criteria, Period
+from simulator.audit.criteria import Criteria
 from simulator.audit.episodes import Episode
-from simulator.audit.journal import Commands
+from simulator.audit.journal import operating_data
+from simulator.audit.periods import InForce, Period, audit_years, days_of
 from simulator.audit.season import SeasonAudit, audit_season
+from simulator.audit.slots import SeasonSlots
+from simulator.replay.cautions import missing_signal_warnings
 from simulator.replay.energy import configured_curve, learn_curve
-from simulator.replay.replayer import missing_signal_warnings
-from simulator.replay.year import Year, years_of
-from simulator.series import Series
+from simulator.replay.remarks import ABSENT
+from simulator.replay.year import Year, signals_of, years_of
+from simulator.series import PowerCurve, Series
+
+if TYPE_CHECKING:
+    from simulator.readers.detections import Passes
+
+# How far before a period the journal is read: for the rotor, and to tell whether weather is stuck.
+LEAD_S, WEATHER_LEAD_S = 6 * SLOT_S, 4 * DAY_S
+_SHORT_DAYS = 60  # so short a period gives no figure for the season, and needs only its own days
 
 
 @dataclass(frozen=True)
 class TurbineAudit:
-    """`energy_source` names the curve that prices a stop, if there is one."""
+    """`energy_source` names the curve that prices a stop, if there is one.
+
+    `rules` are those that a journal holds; it is empty where the site file's were used.
+    """
 
     id: str
     seasons: tuple[SeasonAudit, ...]
     energy_source: str | None
     warnings: tuple[str, ...]
+    rules: tuple[InForce, ...] = ()
+    rehearsed: bool = False
+
+    @classmethod
+    def absent(cls, turbine_id: str) -> "TurbineAudit":
+        return cls(turbine_id, (), None, (ABOUT(subject=turbine_id, remark=ABSENT()),))
 
     @property
     def compliant(self) -> bool | None:
-        """Every year must comply by itself. None is no verdict."""
+        """Every season must comply by itself. None is no verdict."""
         verdicts = {season.compliant for season in self.seasons}
         return False if False in verdicts else True if verdicts == {True} else None
 
@@ -61,38 +84,94 @@ def _refuse_unfit(series: Series) -> None:
         raise InputError(*(f"{series.turbine}: {problem}" for problem in problems))
 
 
+def _learnt_curve(turbine: Turbine, years: Sequence[Year]) -> PowerCurve | None:
+    return learn_curve(years, turbine.budget.season if turbine.budget else WHOLE_YEAR)
+
+
+def _result(
+    turbine: Turbine, seasons: list[SeasonAudit], curve: PowerCurve | None, warnings: list[str]
+) -> TurbineAudit:
+    if not seasons:
+        warnings.append(remarks.NOTHING_PROTECTED())
+    warnings += (ABOUT(subject=s.name, remark=w) for s in seasons for w in s.warnings)
+    named = tuple(ABOUT(subject=turbine.id, remark=w) for w in dict.fromkeys(warnings))
+    return TurbineAudit(turbine.id, tuple(seasons), curve.source if curve else None, named)
+
+
 def audit_turbine(
     site: Site,
     turbine: Turbine,
     series: Series,
     criteria: Criteria,
     period: Period,
-    commands: Commands | None = None,
+    passes: "Passes | None" = None,
+    keep_slots: bool = False,
 ) -> TurbineAudit:
-    """Slots of the period that lie outside the series count as without data."""
-    if commands is None:
-        _refuse_unfit(series)
-        period = period.within(series.start_s, series.end_s)
-    else:  # the daemon starts within its first slot, and has not yet measured its last
-        decided_s = commands.decided_s if len(commands.decided_s) else series.slots_s
-        period = period.within(int(decided_s.min()) + SLOT_S, int(decided_s.max()))
-    curve = configured_curve(site, turbine) or learn_curve(
-        list(years_of(site.clock, series)), turbine.budget.season if turbine.budget else WHOLE_YEAR
+    """From an export. Slots of the period that lie outside the series count as without data."""
+    _refuse_unfit(series)
+    period = period.within(series.start_s, series.end_s)
+    curve = configured_curve(site, turbine) or _learnt_curve(
+        turbine, list(years_of(site.clock, series))
     )
-    first, last = (
-        date_of(site.clock.day_of(int(s))).year for s in (period.from_s, period.to_s - 1)
-    )
-    years = (
-        YearSlots(Year(site.clock, series, number), turbine, criteria, period, curve, commands)
-        for number in range(first, last + 1)
-    )
-    seasons = tuple(audit_season(slots) for slots in years if slots.audited.any())
+    rules, seasons = [InForce(Period(), turbine, passes is not None)], []
+    for season in audit_years(site.clock, rules, period):
+        year = Year(site.clock, series, season.year, passes, days_of(site.clock, season.period))
+        slots = SeasonSlots(year, rules, criteria, season.period & period, curve, None)
+        if slots.audited.any():
+            seasons.append(audit_season(slots, year, season, keep_slots))
     warnings = list(missing_signal_warnings(turbine.rulebook, series))
-    if not seasons:
-        warnings.append("no rule protects any slot of the period, so there is no verdict")
-    if commands is not None and commands.shadow_slots:
-        warnings.append(
-            f"in {commands.shadow_slots} slots, shadow mode kept the daemon from commanding"
-        )
-    named = tuple(f"{turbine.id}: {warning}" for warning in warnings)
-    return TurbineAudit(turbine.id, seasons, curve.source if curve else None, named)
+    return _result(turbine, seasons, curve, warnings)
+
+
+def _rules_in_force(site: Site, turbine: Turbine, span: Span) -> Iterator[tuple[InForce, bool]]:
+    """Each period's, and whether today's had to stand in for other settings."""
+    for each in span.periods(turbine.id):
+        period, then = Period(each.from_s, each.to_s), each.turbine
+        if each.settings_hash == site.digest or then is None:
+            yield InForce(period, turbine, then is not None), each.settings_hash != site.digest
+        else:
+            yield InForce(period, then, knows_bats=True), False
+
+
+def _within(rules: Sequence[InForce], period: Period) -> list[InForce]:
+    """Those in force in the period. The first and the last reach as far as a year may."""
+    kept = [each for each in rules if each.period & period] or list(rules[-1:])
+    kept[0] = replace(kept[0], period=Period(to_s=kept[0].period.to_s))
+    kept[-1] = replace(kept[-1], period=Period(kept[-1].period.from_s))
+    return kept
+
+
+def audit_journal(
+    site: Site, turbine: Turbine, span: Span, criteria: Criteria, period: Period, keep_slots: bool
+) -> TurbineAudit:
+    """`period` has both ends. Only one season's records are in memory at a time."""
+    clock, found = site.clock, list(_rules_in_force(site, turbine, span))
+    rules, seasons, rehearsed = _within([each for each, _ in found], period), [], False
+    warnings: list[str] = []
+    if unknown := [
+        each.period & period for each, differs in found if differs and each.period & period
+    ]:
+        first, last = (remarks.local(s, site.zone) for s in (unknown[0].from_s, unknown[-1].to_s))
+        warnings.append(remarks.OTHER_SETTINGS(first=first, last=last))
+    curve = configured = configured_curve(site, turbine)
+    for season in audit_years(clock, rules, period):
+        part = season.period & period
+        own = _within(rules, part)
+        lead_s = WEATHER_LEAD_S if any(signals_of(r.turbine.rulebook) for r in own) else LEAD_S
+        records = span.slots(turbine.id, part.from_s - lead_s, part.to_s + SLOT_S)
+        series, commands = operating_data(turbine.id, records)
+        year = whole = Year(clock, series, season.year, None, days_of(clock, season.period))
+        if len(days := days_of(clock, Period(part.from_s - LEAD_S, part.to_s))) < _SHORT_DAYS:
+            year = replace(whole, span=days)
+        priced = configured or _learnt_curve(turbine, [year])
+        slots = SeasonSlots(year, own, criteria, part, priced, commands)
+        rehearsed |= commands.rehearsed
+        if slots.audited.any():
+            seasons.append(audit_season(slots, whole, season, keep_slots))
+            warnings += missing_signal_warnings(slots.turbine.rulebook, series)
+            curve = curve or priced
+    changed = any(each.turbine is not turbine for each in rules)
+    if changed:
+        warnings.append(remarks.EARLIER_RULES(count=len(rules)))
+    stored = tuple(replace(each, period=each.period & period) for each in rules if changed)
+    return replace(_result(turbine, seasons, curve, warnings), rules=stored, rehearsed=rehearsed)

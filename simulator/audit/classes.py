@@ -1,19 +1,20 @@
-"""Each protected slot's class: what the rotor did, against what two winds called for.
-
-The slot's own wind is what a permit speaks of; the previous slot's is all that a controller knows.
-Both are held against the slot's cut-in in the planned rules, whatever a guard made of them.
-"""
+"""Each protected slot's class, and the detail that tells why. docs/audit.md defines them."""
 
 from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
+from numpy.typing import NDArray
 
-from controller.core.rulebook import Cause, Hysteresis, Rulebook, step
-from controller.core.slots import Bools, Ints
-from simulator.audit.motion import Motion
-from simulator.replay.decisions import IDEAL, REAL
-from simulator.replay.year import Year
+from controller.core.slots import Floats, Ints
+
+ROW_VALUES = (
+    "wind_speed_mps",
+    "previous_wind_speed_mps",
+    "cut_in_mps",
+    "rotor_speed_rpm",
+    "power_kw",
+)
 
 
 class SlotClass(IntEnum):
@@ -27,59 +28,28 @@ class SlotClass(IntEnum):
     EARLY = 5
     UNJUSTIFIED = 6
     NO_DATA = 7
+    UNRESOLVED = 8
+
+
+class Detail(IntEnum):
+    NONE = 0
+    FAILED_STOP = 1
+    WITHOUT_WIND = 2
+    PARTIAL = 3
+    RUN_DOWN = 4
+    HELD = 5
+    REQUESTED = 6
+    BECALMED = 7
+    EXEMPT = 8
+    NO_BAT = 9
+    TOLERATED = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Calls:
-    """The `Cause` of each slot on its own weather, and on that of the slot before."""
+class SlotRows:
+    """Every audited slot of a season, with its `ROW_VALUES`. NaN is not known."""
 
-    own: Ints
-    previous: Ints
-
-    @classmethod
-    def of(cls, year: Year, rulebook: Rulebook) -> "Calls":
-        own, previous = (
-            step(year.limits(rulebook, lag), year.signal("wind_speed_mps", lag), 0, Hysteresis())
-            for lag in (IDEAL, REAL)
-        )
-        return cls(own, previous)
-
-    @property
-    def by_own(self) -> Bools:
-        return np.asarray(self.own == Cause.CALM)
-
-    @property
-    def by_previous(self) -> Bools:
-        return np.asarray(self.previous == Cause.CALM)
-
-    def running_down(self, motion: Motion) -> Bools:
-        """A stop's first slot, with a mean that is above standstill but fits a run-down."""
-        first = self.by_previous & ~np.roll(self.by_previous, 1)
-        return first & motion.known & motion.slowing & ~motion.standing
-
-    def turning(self, motion: Motion) -> Bools:
-        return motion.known & ~motion.standing & ~self.running_down(motion)
-
-    def missed(self, motion: Motion) -> Bools:
-        return self.turning(motion) & self.by_own & self.by_previous
-
-
-def becalmed(year: Year, start_wind_mps: float) -> Bools:
-    """Too little wind to turn the rotor, now or so lately that it cannot have started yet."""
-    return np.fmin(year.wind_speed_mps, year.signal("wind_speed_mps", 1)) < start_wind_mps
-
-
-def classify(year: Year, calls: Calls, motion: Motion, audited: Bools, excused: Bools) -> Ints:
-    """`excused` slots may stand although no wind calls for it."""
-    turning = calls.turning(motion)
-    in_doubt = calls.previous == Cause.NO_WIND
-    first_that_holds = {
-        SlotClass.UNPROTECTED: ~audited,
-        SlotClass.NO_DATA: ~motion.known | np.isnan(year.wind_speed_mps),
-        SlotClass.MISSED: calls.missed(motion),
-        SlotClass.LATE: turning & calls.by_own,
-        SlotClass.EARLY: turning & calls.by_previous,
-        SlotClass.TURNED: turning,
-        SlotClass.STOOD: calls.by_own | calls.by_previous | in_doubt | excused,
-    }
-    return np.select(list(first_that_holds.values()), list(first_that_holds), SlotClass.UNJUSTIFIED)
+    start_s: Ints
+    classes: NDArray[np.int8]
+    details: NDArray[np.int8]
+    values: dict[str, Floats]

@@ -12,8 +12,10 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from controller.core.slots import SLOT_S, Ints
-from simulator.audit.audited_year import YearSlots
-from simulator.audit.classes import Calls, SlotClass
+from simulator.audit.classes import SlotClass
+from simulator.audit.demands import Demands, demands_of
+from simulator.audit.slots import SeasonSlots
+from simulator.replay.moments import Moments
 from simulator.replay.year import day_sums
 
 Against: TypeAlias = Literal["sun", "wind"]
@@ -43,29 +45,38 @@ def _best_run(gains: Ints) -> slice:
     return slice(end - int(np.argmin(totals[end::-1])), end)
 
 
-def _trials(slots: YearSlots) -> Iterator[tuple[int, Against, Calls]]:
-    year, rulebook = slots.year, slots.turbine.rulebook
+def _trials(slots: SeasonSlots) -> Iterator[tuple[int, Against, Demands]]:
+    year, criteria = slots.year, slots.criteria
     for shift_h in SHIFTS_H:
         series = replace(year.series, start_s=year.series.start_s - 3600 * shift_h)
-        yield shift_h, "sun", Calls.of(replace(year, series=series), rulebook)
+        demands = demands_of(
+            replace(year, series=series),
+            slots.rules,
+            lambda shifted, _: Moments.of_slots(shifted),
+            criteria.run_down_s,
+            criteria.wind_tolerance_mps,
+        )
+        yield shift_h, "sun", demands
     for shift_h in SHIFTS_H:
-        yield shift_h, "wind", slots.calls
+        yield shift_h, "wind", slots.required
 
 
-def can_test_clock(slots: YearSlots) -> bool:
-    """Whether enough nights have missed slots for a shift to explain."""
+def can_test_clock(slots: SeasonSlots) -> bool:
+    """Whether enough nights have missed slots for a shift to explain. It moves whole slots."""
+    if slots.has_bat_rules or not slots.turbine.rulebook.cadence.is_slot_wise:
+        return False
     return bool(np.count_nonzero(day_sums(slots.where(SlotClass.MISSED))) >= _LEAST_NIGHTS)
 
 
-def find_clock_shift(slots: YearSlots) -> ClockShift | None:
+def find_clock_shift(slots: SeasonSlots) -> ClockShift | None:
     """The shift that explains the most missed slots, if any explains them convincingly."""
     motion, audited = slots.motion, slots.audited
-    missed = day_sums(slots.where(SlotClass.MISSED))
+    missed = day_sums(slots.where(SlotClass.MISSED) & ~slots.failed)
     found = []
     for shift_h, against, tried in _trials(slots):
         moved = motion.earlier_by(3600 * shift_h // SLOT_S)
-        left = day_sums(tried.missed(moved) & audited)
-        due = day_sums(tried.by_own & tried.by_previous & moved.known & audited)
+        called = tried.by_own & tried.by_previous & audited
+        left, due = day_sums(called & moved.turned(tried)), day_sums(called & moved.known)
         run = _best_run(missed - left)
         before, after = int(missed[run].sum()), int(left[run].sum())
         fits = after <= min(_MOST_LEFT * before, _MOST_LEFT_OF_DUE * due[run].sum())

@@ -1,66 +1,194 @@
-"""Whether the rotor stood in each slot, from the best evidence there is."""
+"""What the rotor did in each slot, from the best evidence there is.
+
+A slot's mean cannot show when the rotor turned, only for how long at most. So a stop that covers
+part of a slot is met if the mean is no higher than that of running freely in the rest.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
 
+from controller.core.evidence import PRODUCING_KW, is_producing, is_stopped
 from controller.core.slots import SLOT_S, Bools, Floats, thousandths
 from simulator.audit.criteria import Criteria
+from simulator.audit.demands import Demands
 from simulator.audit.journal import Commands
 from simulator.replay.year import Year
 from simulator.series import PowerCurve
 
 Evidence: TypeAlias = Literal["rotor_speed", "power", "command"]
 
+_BIN_MPS = 0.5
+_MOST_DRAWN_KW = 300.0  # a stopped turbine draws less; beyond it, production has the wrong sign
+_COMMAND_LAG = 0.02  # of a slot
+_LEAST_REFUTING_SLOTS = 6
+_BRISK_MPS, _MOST_BRISK_SLOTS = 6.0, 36  # any turbine that may run does so in such wind
+
+
+@dataclass(frozen=True, eq=False)
+class Gauge:
+    """A signal's means, and what it would show if the rotor ran freely; NaN is not known.
+
+    `going_on` is for a rotor that ran on from the slot before. `highest` is for any other.
+    """
+
+    values: Floats
+    standstill: float
+    going_on: Floats
+    highest: Floats
+
+    def exceeds(self, free_share: Floats, partial: Bools) -> Bools:
+        restarted = np.roll(partial, 1) | (np.roll(free_share, 2) < 1)
+        free = np.maximum(np.where(partial | restarted, self.highest, self.going_on), 0)
+        allowed = self.standstill * np.where(partial, 1 - free_share, 1)
+        allowed += np.where(free_share > 0, free * free_share, 0)
+        allowed = np.maximum(allowed, self.standstill)
+        return np.asarray((thousandths(self.values) > thousandths(allowed)) & (free_share < 1))
+
+    def fits_run_down(self, run_down_s: float) -> Bools:
+        return self.values <= self.standstill + self.going_on * run_down_s / SLOT_S
+
+    def earlier_by(self, slots: int) -> "Gauge":
+        values, going_on, highest = (
+            np.roll(each, -slots) for each in (self.values, self.going_on, self.highest)
+        )
+        return Gauge(values, self.standstill, going_on, highest)
+
 
 @dataclass(frozen=True, eq=False)
 class Motion:
-    """`slowing`: the slot's mean is low enough for a rotor that ran down at its start."""
+    """`production` speaks only where rotor speed shows no turning.
+
+    `fine` is 1 where the rotor turned, for each step of data that is finer than a slot.
+    """
 
     evidence: Evidence
-    known: Bools
-    standing: Bools
-    slowing: Bools
+    gauge: Gauge
+    production: Gauge | None = None
+    fine: Floats | None = None
+    has_false_rotor: bool = False
+
+    @property
+    def known(self) -> Bools:
+        return ~np.isnan(self.gauge.values)
+
+    @property
+    def _looks_stopped(self) -> Bools:
+        return thousandths(self.gauge.values) <= thousandths(self.gauge.standstill)
+
+    @property
+    def _producing(self) -> Bools:
+        if self.production is None:
+            return np.zeros(len(self.gauge.values), dtype=np.bool_)
+        return is_producing(self.production.values, self.production.standstill)
+
+    @property
+    def refuted(self) -> Bools:
+        return self._looks_stopped & self._producing
+
+    @property
+    def moving(self) -> Bools:
+        """For some of the slot at least."""
+        return (self.known & ~self._looks_stopped) | self._producing
+
+    def turned(self, demands: Demands, *, in_doubt: bool = False) -> Bools:
+        """For longer than the rules left it free. `in_doubt`: missing wind demands a stop too."""
+        owed = demands.steps.owed_in_doubt if in_doubt else demands.steps.owed
+        called = demands.by_previous | (demands.blind_previous & in_doubt)
+        free_share = demands.free_shares(owed, SLOT_S) if in_doubt else demands.free_share
+        too_long = self.gauge.exceeds(free_share, demands.partial)
+        if self.production is not None:
+            silent = self._looks_stopped | ~self.known
+            too_long |= silent & self.production.exceeds(free_share, demands.partial)
+        if self.fine is not None:
+            free = demands.free_shares(owed, SLOT_S // self.fine.shape[1]).reshape(self.fine.shape)
+            in_steps = ((self.fine > 0) & (free == 0)).any(axis=1)
+            too_long = in_steps | (too_long & np.isnan(self.fine).any(axis=1))
+        return np.where(called, too_long, self.moving)
 
     def earlier_by(self, slots: int) -> "Motion":
-        known, standing, slowing = (
-            np.roll(flags, -slots) for flags in (self.known, self.standing, self.slowing)
-        )
-        return replace(self, known=known, standing=standing, slowing=slowing)
+        production = self.production and self.production.earlier_by(slots)
+        return replace(self, gauge=self.gauge.earlier_by(slots), production=production, fine=None)
 
 
-def _measured(
-    evidence: Evidence, values: Floats, free: Floats, standstill: float, run_down_s: float
-) -> Motion:
-    """A run-down's mean is at most that of running freely to its end, and standing after it."""
-    allowed = standstill + np.maximum(free, 0) * run_down_s / SLOT_S
-    too_fast = (values > allowed) & (run_down_s < SLOT_S)  # never where `free` is unknown
-    standing = thousandths(values) <= thousandths(standstill)
-    return Motion(evidence, ~np.isnan(values), standing, ~too_fast & (run_down_s > 0))
+def _gauge(year: Year, values: Floats, standstill: float, free: Bools) -> Gauge:
+    """`highest` is the most that it showed when free to run, in wind up to one bin above."""
+    before = np.append(np.nan, values[:-1])
+    bins = np.ceil(np.nan_to_num(year.wind_speed_mps, nan=99) / _BIN_MPS).astype(np.int64)
+    running = free & (values > standstill) & ~np.isnan(year.wind_speed_mps)
+    tops = np.full(bins.max() + 2, np.nan)
+    np.fmax.at(tops, bins[running], values[running])
+    # Below the least wind in which it ran, that wind's value is an upper limit too.
+    tops = np.fmax(np.fmax.accumulate(tops), np.fmin.reduce(np.fmax.accumulate(tops)))
+    return Gauge(values, standstill, before, np.maximum(before, tops[bins + 1]))
+
+
+def _is_false(rotor_rpm: Floats, power_kw: Floats, criteria: Criteria) -> bool:
+    """Whether the rotor signal shows standstill most of the time that the turbine produces."""
+    shown_rpm = rotor_rpm[is_producing(power_kw, criteria.standstill_kw) & ~np.isnan(rotor_rpm)]
+    refuted = int(is_stopped(shown_rpm, standstill_rpm=criteria.standstill_rpm).sum())
+    return refuted >= _LEAST_REFUTING_SLOTS and 2 * refuted > len(shown_rpm)
+
+
+def _fine_turning(year: Year, evidence: Evidence, criteria: Criteria) -> Floats | None:
+    rotor_rpm, power_kw = year.fine("rotor_speed_rpm"), year.fine("power_kw")
+    if evidence == "rotor_speed" and rotor_rpm is not None:
+        limits = {
+            "standstill_rpm": criteria.standstill_rpm,
+            "standstill_kw": criteria.standstill_kw,
+        }
+        values = rotor_rpm
+        turning = ~is_stopped(rotor_rpm, np.nan if power_kw is None else power_kw, **limits)
+    elif evidence == "power" and power_kw is not None:
+        values, turning = power_kw, thousandths(power_kw) > thousandths(criteria.standstill_kw)
+    else:
+        return None
+    return np.where(np.isnan(values), np.nan, turning).reshape(len(year.recorded), -1)
 
 
 def motion_of(
     year: Year,
-    protected: Bools,
+    demands: Demands,
+    audited: Bools,
     criteria: Criteria,
     curve: PowerCurve | None,
     commands: Commands | None,
 ) -> Motion:
-    """One kind of evidence for the whole year: gaps in rotor speed are not filled from power."""
+    """One kind of evidence for the whole season: power cannot prove a stop in a gap of rpm."""
     rotor_rpm, power_kw = np.abs(year.signal("rotor_speed_rpm")), year.signal("power_kw")
-    has_rotor, has_power = (~np.isnan(values[protected]).all() for values in (rotor_rpm, power_kw))
-    if has_power and not has_rotor:
-        free_kw = year.signal("power_kw", 1)
+    has_rotor, has_power = (~np.isnan(values[audited]).all() for values in (rotor_rpm, power_kw))
+    is_false, free = _is_false(rotor_rpm, power_kw, criteria), ~demands.by_previous
+    if is_false or (has_power and not has_rotor):
+        power_kw = np.where(power_kw < -_MOST_DRAWN_KW, np.nan, power_kw)
+        power = _gauge(year, power_kw, criteria.standstill_kw, free)
         if curve is not None:  # power follows the wind far more steeply than rotor speed does
-            free_kw = np.maximum(free_kw, curve.at(year.wind_speed_mps))
-        return _measured("power", power_kw, free_kw, criteria.standstill_kw, criteria.run_down_s)
+            going_on = np.maximum(power.going_on, curve.at(year.wind_speed_mps))
+            power = replace(power, going_on=going_on, highest=np.maximum(power.highest, going_on))
+        return Motion("power", power, None, _fine_turning(year, "power", criteria), is_false)
     series = year.series
     if commands is not None and series.rotor_speed_rpm is None and series.power_kw is None:
-        stop = np.isin(year.position.slots_s, commands.read_back_stop_s)
-        release = np.isin(year.position.slots_s, commands.read_back_release_s)
-        return Motion("command", stop | release, stop, stop)
-    free_rpm = np.abs(year.signal("rotor_speed_rpm", 1))
-    return _measured(
-        "rotor_speed", rotor_rpm, free_rpm, criteria.standstill_rpm, criteria.run_down_s
+        released, always = commands.released_share(year), np.ones(len(audited))
+        return Motion("command", Gauge(released, _COMMAND_LAG, always, always))
+    power = _gauge(year, power_kw, max(PRODUCING_KW, criteria.standstill_kw), free)
+    return Motion(
+        "rotor_speed",
+        _gauge(year, rotor_rpm, criteria.standstill_rpm, free),
+        replace(power, going_on=power.highest),
+        _fine_turning(year, "rotor_speed", criteria),
     )
+
+
+def unproven(year: Year, motion: Motion, demands: Demands) -> Bools:
+    """Standstill that a dead signal would show just the same.
+
+    It lasts through hours of brisk wind in which the turbine was free to run, and no power meter
+    shows the little that a parked turbine draws.
+    """
+    stopped, power_kw = motion.known & ~motion.moving, year.signal("power_kw")
+    if motion.evidence == "command":
+        return np.zeros_like(stopped)
+    runs = np.cumsum(motion.moving)
+    brisk = stopped & ~demands.by_previous & (year.wind_speed_mps >= _BRISK_MPS)
+    unexplained = brisk & ~((power_kw < 0) & (power_kw >= -_MOST_DRAWN_KW))
+    return np.asarray(stopped & (np.bincount(runs, unexplained)[runs] >= _MOST_BRISK_SLOTS))

@@ -1,110 +1,175 @@
-"""The audit of one turbine's year: its totals and the verdict."""
+"""One turbine's season: its verdict, and all that a report shows of it.
 
+A season fails if it has too many missed slots, or too little data. Otherwise it is compliant only
+if nothing casts doubt on the evidence; with a doubt there is no verdict.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from controller.core.slots import SLOT_S
-from simulator.audit.audited_year import YearSlots
-from simulator.audit.classes import SlotClass
+from controller.core.calendar.season import WHOLE_YEAR
+from controller.core.remarks import Remark
+from controller.core.slots import SLOT_H, SLOT_S, Bools
+from simulator.audit import remarks
+from simulator.audit.classes import SlotClass, SlotRows
 from simulator.audit.clock import ClockShift, can_test_clock, find_clock_shift
+from simulator.audit.demands import schedule_of
 from simulator.audit.episodes import Episode, episodes_of
 from simulator.audit.motion import Evidence
-from simulator.replay.profiles import Profile, carpet, month_energies, risk_profile
-from simulator.replay.verdict import LEAST_COVERAGE, energy_mwh
+from simulator.audit.periods import AuditYear
+from simulator.audit.risk import Risk, risk_of
+from simulator.audit.slots import SeasonSlots
+from simulator.audit.totals import Totals, totals_of
+from simulator.replay.moments import resolution_s
+from simulator.replay.profiles import Profile, carpet, month_energies
+from simulator.replay.remarks import DOUBTED_SIGNAL, SIGNALS
+from simulator.replay.wind_doubts import wind_doubts
+from simulator.replay.year import Year, day_sums, signals_of
 
-
-@dataclass(frozen=True)
-class Totals:
-    """A season's fields in `audit --json`; None is unknown."""
-
-    coverage: float
-    protected_slots: int
-    correct_slots: int
-    missed_slots: int
-    late_slots: int
-    early_slots: int
-    unjustified_slots: int
-    no_data_slots: int
-    # Parts of the correct slots:
-    run_down_slots: int
-    held_slots: int
-    becalmed_slots: int
-    unjustified_energy_mwh: float | None
-    fatalities: float | None  # scaled up to the whole season, if enough of it is known
-    fatalities_observed: float | None
-    within_budget: bool | None
+_NIGHTS_FOR_A_MEAN = 14  # a few nights may be stormy all through
+_NIGHTS_WITHOUT_BAT = 30
 
 
 @dataclass(frozen=True, eq=False)
 class SeasonAudit:
-    """`unaudited_slots` are the year's protected slots outside the period from start to end."""
+    """`unaudited_slots` are the season's protected slots outside the period from start to end.
+
+    `doubts` say why it cannot be compliant although it may have no missed slot.
+    """
 
     year: int
+    name: str
     compliant: bool | None
     start_s: int
     end_s: int
     unaudited_slots: int
     evidence: Evidence
     totals: Totals
+    doubts: tuple[Remark, ...]
+    warnings: tuple[Remark, ...]
+    spent_until_s: int | None
     clock_tested: bool
     clock_shift: ClockShift | None
     episodes: list[Episode]
     profile: Profile
+    rows: SlotRows | None
 
 
-def _totals(slots: YearSlots) -> Totals:
-    counts = np.bincount(slots.classes, minlength=len(SlotClass)).tolist()
-    protected, needless = int(slots.audited.sum()), slots.where(SlotClass.UNJUSTIFIED)
-    running_down = slots.calls.running_down(slots.motion) & slots.where(SlotClass.STOOD)
-    observed, known = float(np.nansum(slots.risk[slots.turning])), slots.risk_coverage
-    fatalities, budget = observed / known if known >= LEAST_COVERAGE else None, slots.turbine.budget
-    return Totals(
-        coverage=(protected - counts[SlotClass.NO_DATA]) / protected,
-        protected_slots=protected,
-        correct_slots=counts[SlotClass.STOOD] + counts[SlotClass.TURNED],
-        missed_slots=counts[SlotClass.MISSED],
-        late_slots=counts[SlotClass.LATE],
-        early_slots=counts[SlotClass.EARLY],
-        unjustified_slots=counts[SlotClass.UNJUSTIFIED],
-        no_data_slots=counts[SlotClass.NO_DATA],
-        run_down_slots=int(running_down.sum()),
-        held_slots=int(slots.held.sum()),
-        becalmed_slots=int(slots.becalmed.sum()),
-        unjustified_energy_mwh=energy_mwh(slots.power_kw, needless) if needless.any() else 0.0,
-        fatalities=fatalities,
-        fatalities_observed=observed if known > 0 else None,
-        within_budget=fatalities < budget.limit if budget and fatalities is not None else None,
-    )
+def _is_above(part: float, limit: float, whole: float) -> bool:
+    return round(part - limit * whole, 6) > 0
 
 
-def _profile(slots: YearSlots) -> Profile:
-    year, budget, risk = slots.year, slots.turbine.budget, None
-    if budget is not None and slots.risk_coverage >= LEAST_COVERAGE:
-        scaled = np.nan_to_num(slots.risk) / slots.risk_coverage
-        risk = risk_profile(year, budget.season, budget.limit, scaled, slots.turning)
+def _nights(chosen: Bools) -> int:
+    return int(np.count_nonzero(day_sums(chosen)))
+
+
+def _doubts(slots: SeasonSlots, totals: Totals) -> Iterator[Remark]:
+    criteria, protected = slots.criteria, totals.protected_slots
+    if _is_above(blind := totals.turning_without_wind_slots, criteria.max_without_wind, protected):
+        percent, limit = 100 * blind / protected, 100 * criteria.max_without_wind
+        yield remarks.WITHOUT_WIND(slots=blind, percent=percent, limit=limit)
+    if _is_above(exempt := totals.exempt_slots, criteria.max_exempt, totals.wind_stop_slots):
+        percent, limit = 100 * exempt / totals.wind_stop_slots, 100 * criteria.max_exempt
+        yield remarks.MOSTLY_EXEMPT(slots=exempt, percent=percent, limit=limit)
+    lacking = totals.no_data_slots + totals.unproven_slots
+    if totals.unproven_slots and _is_above(lacking, 1 - criteria.min_coverage, protected):
+        yield remarks.UNPROVEN(slots=totals.unproven_slots)
+    if totals.missed_slots + totals.unresolved_slots > criteria.max_missed_slots:
+        if slots.unresolved_bats.any():
+            yield remarks.BATS_UNKNOWN(slots=int(slots.unresolved_bats.sum()))
+        if slots.unresolved_wind.any():
+            yield remarks.WIND_UNRESOLVED(slots=int(slots.unresolved_wind.sum()))
+    silent = not (slots.demands.bat_heard & slots.in_period).any() and criteria.max_exempt < 1
+    if silent and (nights := _nights(slots.no_bat & slots.turning)) >= _NIGHTS_WITHOUT_BAT:
+        yield remarks.SILENT_DETECTOR(nights=nights)
+    if _nights(slots.audited & ~slots.where(SlotClass.NO_DATA)) >= _NIGHTS_FOR_A_MEAN:
+        yield from wind_doubts(slots.year, WHOLE_YEAR)
+
+
+def _warnings(slots: SeasonSlots, totals: Totals) -> Iterator[Remark]:
+    year, rulebook = slots.year, slots.turbine.rulebook
+    if slots.motion.has_false_rotor:
+        yield remarks.FALSE_ROTOR()
+    if totals.refuted_slots:
+        produced_kw = year.signal("power_kw")[slots.where(SlotClass.MISSED) & slots.motion.refuted]
+        yield remarks.REFUTED(
+            slots=totals.refuted_slots, mwh=float(produced_kw.sum()) * SLOT_H / 1000
+        )
+    for name in sorted(signals_of(rulebook)):
+        doubted = slots.audited & np.isnan(year.trusted(name, rulebook.screen))
+        if (doubted := doubted & ~np.isnan(year.signal(name))).any():
+            first = remarks.local(year.position.slots_s[doubted][0], year.clock.zone)
+            yield DOUBTED_SIGNAL(signal=SIGNALS[name](), slots=int(doubted.sum()), first=first)
+    if slots.is_too_coarse:
+        every_s, step_s = rulebook.cadence.every_s, resolution_s(year.series)
+        yield remarks.TOO_COARSE(
+            step_s=step_s, every_s=every_s, mean_s=rulebook.cadence.wind_mean_s
+        )
+    if slots.has_bat_rules and slots.turbine.budget:
+        yield remarks.NO_FIGURE()
+    if slots.commands is not None and slots.commands.shadow_slots:
+        yield remarks.SHADOW(slots=slots.commands.shadow_slots)
+
+
+def _profile(slots: SeasonSlots, risk: Risk) -> Profile:
     needless = slots.where(SlotClass.UNJUSTIFIED)
-    stood = needless | slots.where(SlotClass.STOOD)
-    months = month_energies(year, slots.power_kw, stood, slots.audited, needless)
-    return Profile(carpet(year, slots.classes, slots.audited), risk, months)
+    lost = np.nan_to_num(1 - slots.turning_share * slots.motion.moving)
+    lost *= needless | slots.where(SlotClass.STOOD)
+    months = month_energies(slots.year, slots.power_kw, lost, slots.audited, needless)
+    drawn = np.where(slots.where(SlotClass.UNRESOLVED), SlotClass.NO_DATA, slots.classes)
+    return Profile(carpet(slots.year, drawn, slots.audited), risk.profile, months)
 
 
-def audit_season(slots: YearSlots) -> SeasonAudit:
-    """Of a year that has audited slots."""
-    totals, criteria = _totals(slots), slots.criteria
-    covered = round(totals.coverage - criteria.min_coverage, 9) >= 0
+def _rows(slots: SeasonSlots) -> SlotRows:
+    year, audited = slots.year, slots.audited
+    values = {
+        "wind_speed_mps": year.wind_speed_mps,
+        "previous_wind_speed_mps": year.previous_wind_mps,
+        "cut_in_mps": slots.demands.cut_in_mps,
+        **{name: year.signal(name) for name in ("rotor_speed_rpm", "power_kw")},
+    }
+    classes, details = (codes[audited].astype(np.int8) for codes in (slots.classes, slots.details))
+    chosen = {name: each[audited] for name, each in values.items()}
+    return SlotRows(year.position.slots_s[audited], classes, details, chosen)
+
+
+def _unaudited_slots(slots: SeasonSlots, whole: Year, season: AuditYear) -> int:
+    slots_s, count = whole.position.slots_s, 0
+    outside = season.period.contains(slots_s) & ~slots.period.contains(slots_s)
+    for rules in slots.rules:
+        protected = ~np.isnan(schedule_of(whole, rules.turbine.rulebook).cut_in_mps)
+        count += int(np.count_nonzero(protected & outside & rules.period.contains(slots_s)))
+    return count
+
+
+def audit_season(
+    slots: SeasonSlots, whole: Year, season: AuditYear, keep_slots: bool
+) -> SeasonAudit:
+    """Of a season that has audited slots. `whole` has all of its days."""
+    risk, criteria = risk_of(slots, whole), slots.criteria
+    totals = totals_of(slots, risk)
+    doubts = tuple(_doubts(slots, totals))
+    fails = totals.missed_slots > criteria.max_missed_slots
+    fails |= _is_above(totals.no_data_slots, 1 - criteria.min_coverage, totals.protected_slots)
     audited_s = slots.year.position.slots_s[slots.audited]
     clock_tested = can_test_clock(slots)
     return SeasonAudit(
-        year=slots.year.number,
-        compliant=covered and totals.missed_slots <= criteria.max_missed_slots,
+        year=season.year,
+        name=f"{season.year}" + f"/{(season.year + 1) % 100:02}" * season.spans_new_year,
+        compliant=False if fails else None if doubts else True,
         start_s=int(audited_s[0]),
         end_s=int(audited_s[-1]) + SLOT_S,
-        unaudited_slots=int(slots.limits.protected.sum()) - totals.protected_slots,
+        unaudited_slots=_unaudited_slots(slots, whole, season),
         evidence=slots.motion.evidence,
         totals=totals,
+        doubts=doubts,
+        warnings=tuple(_warnings(slots, totals)),
+        spent_until_s=risk.spent_until_s,
         clock_tested=clock_tested,
         clock_shift=find_clock_shift(slots) if clock_tested else None,
-        episodes=episodes_of(slots),
-        profile=_profile(slots),
+        episodes=episodes_of(slots, risk.by_slot),
+        profile=_profile(slots, risk),
+        rows=_rows(slots) if keep_slots else None,
     )

@@ -2,25 +2,38 @@
 
 import heapq
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
+from controller.runtime.journal.chain import Verdict
 from simulator.audit.auditor import TurbineAudit
 from simulator.audit.classes import SlotClass
 from simulator.audit.criteria import Criteria
 from simulator.audit.episodes import Episode
 from simulator.audit.motion import Evidence
 from simulator.audit.season import SeasonAudit
+from simulator.series import Dataset
 
 
 @dataclass(frozen=True)
 class SiteAudit:
-    """`journal_intact` is None unless a journal was audited."""
+    """`chain` is what was checked of a journal. `dataset` has the files read, and their remarks."""
 
     turbines: tuple[TurbineAudit, ...]
     criteria: Criteria
     source: Literal["data", "journal", "rehearsal"] = "data"
-    journal_intact: bool | None = None
+    chain: Verdict | None = None
+    dataset: Dataset = field(default_factory=lambda: Dataset(()))
+
+    @property
+    def compliant(self) -> bool | None:
+        """Every turbine must comply. None is no verdict."""
+        verdicts = {turbine.compliant for turbine in self.turbines}
+        return False if False in verdicts else True if verdicts == {True} else None
+
+    @property
+    def journal_intact(self) -> bool | None:
+        return None if self.chain is None else self.chain.intact
 
     @property
     def seasons(self) -> list[tuple[str, SeasonAudit]]:
@@ -30,8 +43,11 @@ class SiteAudit:
     def evidence(self) -> list[Evidence]:
         return list(dict.fromkeys(season.evidence for _, season in self.seasons))
 
+    def total(self, count: str) -> int:
+        return sum(turbine.total(count) for turbine in self.turbines)
+
     def named(self, chosen: Callable[[SeasonAudit], object]) -> list[str]:
-        return [f"{name} {season.year}" for name, season in self.seasons if chosen(season)]
+        return [f"{name} {season.name}" for name, season in self.seasons if chosen(season)]
 
     def longest(self, kind: SlotClass, most: int) -> tuple[list[tuple[str, Episode]], int]:
         """The longest episodes of a kind, by turbine and time, and how many there are in all."""

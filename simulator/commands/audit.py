@@ -1,43 +1,32 @@
-"""Hold operating data against the rules: did the rotor stand when it had to?
+"""Compare operating data with the rules: was the rotor stopped when it had to be?
 
 Reads any controller's SCADA export, or the daemon's journal. Exits with 1 unless every turbine
 is compliant in every season.
 """
 
 import argparse
+import math
+from datetime import UTC, datetime
 from pathlib import Path
 
-from controller.command_line import (
-    BAD_VERDICT,
-    GOOD,
-    add_json_argument,
-    print_json,
-    warn,
-)
+from controller.command_line import BAD_VERDICT, GOOD, add_json_argument, print_json, warn
 from controller.commands.options.moment import period_s
-from controller.core.slots import SLOT_S
 from controller.errors import InputError
 from controller.files import refuse_overwriting, replacing, write_text
-from controller.runtime.journal.by_slot import read_slots
-from controller.runtime.journal.reading import verify
 from controller.runtime.process.state_folder import StateFolder
 from controller.settings import Site, load_site
-from simulator.audit.auditor import audit_turbine
-from simulator.audit.criteria import Period
-from simulator.audit.journal import operating_data
-from simulator.audit.site import SiteAudit
+from simulator.audit import audit_site
 from simulator.commands.options.criteria import add_criteria_arguments, read_criteria
 from simulator.commands.options.data import (
     add_data_arguments,
     print_remarks,
-    read_site_data,
-    site_options,
+    read_options,
+    reading_progress,
 )
+from simulator.commands.options.recordings import add_detection_arguments, recordings_of
 from simulator.commands.options.report import add_report_arguments
-from simulator.readers.message_parts import listed
-from simulator.readers.series.turbine_matching import matching_warnings, wanted_ids
-from simulator.reports.audit import audit_json, audit_text, write_episodes
-from simulator.series import Dataset
+from simulator.reports.audit.files import audit_json, write_episodes, write_slots
+from simulator.reports.audit.text import audit_text
 
 EXAMPLE = "batcurtail-sim audit site.yaml scada-2026.csv --report audit.html --language de"
 
@@ -54,8 +43,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--from", dest="start", metavar="T", help=f"instead of the data's start; {when}")
     add("--to", dest="end", metavar="T", help="instead of the data's end; T itself is left out")
     add("--episodes", type=Path, metavar="CSV", help="write every episode that is not correct")
+    add("--slots", type=Path, metavar="CSV", help="write the class of every protected slot")
     add_report_arguments(parser)
     add_json_argument(parser)
+    add_detection_arguments(parser, "recorded passes, to check rules with only_with_bats")
     add_criteria_arguments(parser)
     add_data_arguments(parser)
 
@@ -68,64 +59,46 @@ def _journal_path(args: argparse.Namespace, site: Site) -> Path | None:
     return args.journal_file or StateFolder.of(site, rehearse=args.rehearse).journal
 
 
-def _audit_data(args: argparse.Namespace, site: Site, period: Period) -> tuple[Dataset, SiteAudit]:
-    dataset, criteria = read_site_data(args.data, args, site), read_criteria(args, site)
-    audits = (
-        audit_turbine(site, site.turbine(s.turbine), s, criteria, period) for s in dataset.series
-    )
-    return dataset, SiteAudit(tuple(audits), criteria)
-
-
-def _audit_journal(
-    args: argparse.Namespace, site: Site, period: Period, path: Path
-) -> tuple[Dataset, SiteAudit]:
-    chain, options, criteria = verify(path), site_options(args, site), read_criteria(args, site)
-    recorded = operating_data(read_slots(path, period.from_s - 2 * SLOT_S, period.to_s + SLOT_S))
-    ids = [name for name in wanted_ids(options) if name in recorded]
-    if not ids:
-        raise InputError(
-            f"{path}: holds no decision for {listed(wanted_ids(options))} in this period; "
-            "check the turbines' ids, --from and --to"
-        )
-    unconfigured = sorted(recorded.keys() - set(options.turbine_ids))
-    warnings = [f"the journal fails its check: {finding}" for finding in chain.findings]
-    warnings += matching_warnings(ids, unconfigured, options)
-    notice = f"the journal has {chain.entries} entries; the last hash is {chain.last_hash}"
-    dataset = Dataset((), (path,), (notice,), tuple(warnings))
-    print_remarks(dataset)
-    audits = [
-        audit_turbine(site, site.turbine(name), series, criteria, period, commands)
-        for name in ids
-        for series, commands in [recorded[name]]
-    ]
-    turbines = tuple(audit if chain.intact else audit.distrusted() for audit in audits)
-    rehearsed = any(recorded[name][1].rehearsed for name in ids)
-    return dataset, SiteAudit(
-        turbines, criteria, "rehearsal" if rehearsed else "journal", chain.intact
-    )
-
-
 def run(args: argparse.Namespace) -> int:
     site = load_site(args.config)
-    journal, period = _journal_path(args, site), Period(*period_s(args.start, args.end, site.zone))
-    refuse_overwriting(
-        [args.report, args.episodes], [*site.inputs, *([journal] if journal else args.data)]
+    journal, detections = _journal_path(args, site), recordings_of(args)
+    start, end = (
+        None if math.isinf(time_s) else datetime.fromtimestamp(time_s, UTC)
+        for time_s in period_s(args.start, args.end, site.zone)
     )
-    if journal is None:
-        dataset, audit = _audit_data(args, site, period)
-    else:
-        dataset, audit = _audit_journal(args, site, period, journal)
+    inputs = [
+        *site.inputs,
+        *args.data,
+        *([journal] if journal else []),
+        *(detections.paths if detections else []),
+    ]
+    refuse_overwriting([args.report, args.episodes, args.slots], inputs)
+    with reading_progress(args.data) as progress:
+        audit = audit_site(
+            site,
+            args.data,
+            journal=journal,
+            start=start,
+            end=end,
+            criteria=read_criteria(args, site),
+            options=read_options(args),
+            detections=detections,
+            keep_slots=bool(args.slots),
+            progress=progress,
+        )
+    print_remarks(audit.dataset)
     for warning in (warning for turbine in audit.turbines for warning in turbine.warnings):
         warn(warning)
-    if args.episodes:
-        with replacing(args.episodes) as path, path.open("w", encoding="utf-8", newline="") as file:
-            write_episodes(file, audit, site.zone)
+    for target, write in ((args.episodes, write_episodes), (args.slots, write_slots)):
+        if target:
+            with replacing(target) as path, path.open("w", encoding="utf-8", newline="") as file:
+                write(file, audit, site.zone)
     if args.report:
         from simulator.reports.html import audit_report
 
-        write_text(args.report, audit_report(site, dataset, audit, args.language))
+        write_text(args.report, audit_report(site, audit.dataset, audit, args.language))
     if args.json:
         print_json(audit_json(audit, site.zone))
     else:
         print(audit_text(site, audit))
-    return GOOD if all(turbine.compliant for turbine in audit.turbines) else BAD_VERDICT
+    return GOOD if audit.compliant else BAD_VERDICT

@@ -7,7 +7,7 @@ import pytest
 
 from controller.errors import InputError
 from simulator.audit.classes import SlotClass
-from simulator.audit.criteria import Period
+from simulator.audit.periods import Period
 from simulator.series import Series
 from tests.support.edge.operation import BLANKET, audit, blanket_site
 from tests.support.sites import seconds

@@ -12,7 +12,7 @@ from controller.core.rulebook import Hysteresis
 from controller.core.table import CutInTable
 from controller.settings import load_site
 from simulator.audit.classes import SlotClass
-from simulator.audit.criteria import Period
+from simulator.audit.periods import Period
 from simulator.replay import replay_turbine
 from tests.support.edge.operation import (
     audit,
@@ -70,7 +70,7 @@ def test_an_obedient_rotor_is_compliant(site):
 
 def test_a_rotor_with_foresight_is_compliant_too(site):
     stop = protected() & calm()
-    result = audit(site, replace(season(), rotor_speed_rpm=np.where(stop, 0.0, 10.0)))
+    result = audit(site, replace(operated(stop), rotor_speed_rpm=np.where(stop, 0.0, 10.0)))
     assert result.compliant is True
     assert result.total("early_slots") == (commanded() & ~calm()).sum()
 

@@ -12,7 +12,8 @@ import numpy as np
 
 from controller.settings import load_site
 from simulator.audit.auditor import audit_turbine
-from simulator.audit.criteria import Criteria, Period
+from simulator.audit.criteria import Criteria
+from simulator.audit.periods import Period
 from simulator.series import Series
 from tests.support.haute_borne import whole
 from tests.support.sites import PLACE, seconds, write_site
@@ -102,7 +103,7 @@ def faulty():
     for run in missed:
         series.rotor_speed_rpm[run] = 10.0
     for run in needless:
-        series.rotor_speed_rpm[run] = 0.0
+        series.rotor_speed_rpm[run], series.power_kw[run] = 0.0, -3.0
     gap = (seconds("2014-06-10T12:00+02:00") - series.start_s) // 600
     series.rotor_speed_rpm[gap : gap + 144] = np.nan
     return series, missed, needless

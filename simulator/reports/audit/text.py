@@ -1,28 +1,27 @@
-"""An audit as text for people, as JSON, and as a CSV of its episodes."""
+"""An audit as text for people. The report shows the same findings."""
 
-import csv
+import shlex
 from collections.abc import Iterator
-from dataclasses import asdict
 from datetime import tzinfo
-from typing import Any, TextIO
 
 from controller.command_line import text_table
-from controller.core.calendar.season import date_of
-from controller.core.slots import iso_time
-from controller.files import csv_text
 from controller.settings import Site
-from simulator.audit.auditor import TurbineAudit
+from simulator.audit import SeasonAudit, SiteAudit
 from simulator.audit.classes import SlotClass
 from simulator.audit.clock import ClockShift
-from simulator.audit.episodes import FAULTS, NOT_CORRECT, Episode
-from simulator.audit.season import SeasonAudit, Totals
-from simulator.audit.site import SiteAudit
+from simulator.audit.episodes import FAULTS
+from simulator.audit.totals import NEAR_MPS, Totals
 from simulator.reports.language import UNKNOWN, Language
 from simulator.reports.replay import figure
 
 _COUNTS = ("missed", "late", "early", "unjustified", "no_data")
 _VERDICTS = {True: "compliant", False: "NOT COMPLIANT", None: "no verdict"}
-_EPISODE_FIGURES = {"wind_speed_mps": 3, "cut_in_mps": 3, "energy_lost_mwh": 6, "fatalities": 8}
+# Beside the verdict: the first always, the others where any season has them.
+_ALWAYS = ("stopped_h", "exempt_slots", "turning_without_wind_slots")
+_WHERE_FOUND = (
+    *("unresolved_slots", "failed_stop_slots", "tolerated_slots", "bat_stop_slots"),
+    *("no_bat_slots", "requested_slots", "requested_h", "requested_energy_mwh"),
+)
 _MOST_LISTED, _MOST_NAMED = 10, 8
 
 
@@ -44,6 +43,12 @@ def findings(audit: SiteAudit, say: Language) -> Iterator[str]:
         yield say("audit.rehearsal")
     if audit.journal_intact is False:
         yield say("audit.broken")
+    for name, season in audit.seasons:
+        for doubt in season.doubts:
+            yield f"{name} {season.name}: {say.remark(doubt)}."
+    if missed := audit.total("missed_slots"):
+        near, within = say.number(audit.total("missed_near_cut_in_slots")), say.number(NEAR_MPS)
+        yield say("audit.near", near=near, missed=say.number(missed), within=within)
     shifts = [(name, season.clock_shift) for name, season in audit.seasons if season.clock_shift]
     yield from (_shift_finding(name, shift, say) for name, shift in shifts)
     for key, names in {
@@ -65,6 +70,19 @@ def standstill(audit: SiteAudit, say: Language) -> str:
     return "; ".join(say(f"audit_settings.{kind}", rpm=rpm, kw=kw) for kind in kinds)
 
 
+def further_figures(audit: SiteAudit, say: Language) -> tuple[list[str], list[list[str]]]:
+    """A header, and a row for each season."""
+    totals = [season.totals for _, season in audit.seasons]
+    names = [*_ALWAYS, *(n for n in _WHERE_FOUND if any(getattr(each, n) for each in totals))]
+    digits = [0 if name.endswith("_slots") else 1 if name.endswith("_h") else 2 for name in names]
+    rows = [
+        [turbine_id, season.name]
+        + [say.number(getattr(season.totals, n), d) for n, d in zip(names, digits, strict=True)]
+        for turbine_id, season in audit.seasons
+    ]
+    return names, rows
+
+
 def fatalities_cell(totals: Totals, say: Language) -> str:
     if totals.fatalities is None and totals.fatalities_observed is not None:
         return f"({say.number(totals.fatalities_observed, 3)})"
@@ -74,7 +92,7 @@ def fatalities_cell(totals: Totals, say: Language) -> str:
 def _season_row(turbine_id: str, season: SeasonAudit, say: Language) -> list[str]:
     totals = season.totals
     return [
-        *(turbine_id, str(season.year), _VERDICTS[season.compliant]),
+        *(turbine_id, season.name, _VERDICTS[season.compliant]),
         *(str(totals.protected_slots), say.percent(totals.coverage).replace("\xa0", "")),
         *(str(getattr(totals, f"{name}_slots")) for name in _COUNTS),
         *(
@@ -100,6 +118,44 @@ def _episode_lines(audit: SiteAudit, kind: SlotClass, zone: tzinfo, say: Languag
     return ["", f"{title}:", text_table(header, rows, "<<<")]
 
 
+def _further_lines(audit: SiteAudit, say: Language) -> list[str]:
+    names, rows = further_figures(audit, say)
+    header = ["turbine", "season", *(say(f"audit_column.{name}") for name in names)]
+    rows = [[cell.replace(UNKNOWN, "-").replace(",", "") for cell in row[2:]] for row in rows]
+    rows = [[name, s.name, *row] for (name, s), row in zip(audit.seasons, rows, strict=True)]
+    return (
+        [text_table([word[0].lower() + word[1:] for word in header], rows, "<<"), ""]
+        if rows
+        else []
+    )
+
+
+def _account_lines(site: Site, audit: SiteAudit, say: Language) -> Iterator[str]:
+    """For the latest season of each turbine. Only a guard acts on the account."""
+    for turbine in audit.turbines:
+        season = turbine.seasons[-1] if turbine.seasons else None
+        if season is None or season.spent_until_s is None:
+            continue
+        spent, until = (
+            f"{season.totals.budget_spent:.3f}",
+            say.time(season.spent_until_s, site.zone),
+        )
+        if site.turbine(turbine.id).rulebook.guard:
+            words = [
+                "batcurtail",
+                "budget",
+                str(site.path),
+                "--turbine",
+                turbine.id,
+                "--set",
+                spent,
+            ]
+            yield f"{turbine.id} had spent {spent} of its budget by {until}. If that is up to date:"
+            yield f"  {shlex.join([*words, '--reason', 'audit of SCADA data'])}"
+        elif season.unaudited_slots:
+            yield f"{turbine.id} had spent {spent} of its budget by {until} (for `budget --set`)."
+
+
 def audit_text(site: Site, audit: SiteAudit) -> str:
     say, criteria, seasons = Language("en"), audit.criteria, audit.seasons
     header = ["turbine", "season", "verdict", "slots", "data"]
@@ -107,6 +163,9 @@ def audit_text(site: Site, audit: SiteAudit) -> str:
     rows = [_season_row(name, season, say) for name, season in seasons]
     rows += [[t.id, "-", _VERDICTS[None], *"-" * 9] for t in audit.turbines if not t.seasons]
     lines = [f"{site.name}: audit of {say(f'audit_settings.{audit.source}')}"]
+    place = site.settings.site
+    for key, value in (("operator", place.operator), ("permit", place.permit_reference)):
+        lines += [f"{say(f'audit_settings.{key}')}: {value}"] if value else []
     if seasons:
         first = say.time(min(season.start_s for _, season in seasons), site.zone)
         last = say.time(max(season.end_s for _, season in seasons), site.zone)
@@ -115,75 +174,18 @@ def audit_text(site: Site, audit: SiteAudit) -> str:
         f"Compliant: at most {criteria.max_missed_slots} missed slots a season, and data for at "
         f"least {100 * criteria.min_coverage:g}% of protected slots.",
         f"Standstill: {standstill(audit, say)}, with {criteria.run_down_s:g} s to run down.",
+        *[f"Wind tolerance: {criteria.wind_tolerance_mps:g} m/s."]
+        * (criteria.wind_tolerance_mps > 0),
         "",
         text_table(header, rows, "<<<"),
         "",
+        *_further_lines(audit, say),
         say("audit.columns"),
     ]
     if audit.named(
         lambda s: s.totals.fatalities is None and s.totals.fatalities_observed is not None
     ):
         lines.append("Fatalities in brackets are those of the known slots, not of a whole season.")
-    lines += findings(audit, say)
+    lines += [*findings(audit, say), *_account_lines(site, audit, say)]
     lines += [line for kind in FAULTS for line in _episode_lines(audit, kind, site.zone, say)]
     return "\n".join(lines)
-
-
-def _episode_fields(episode: Episode, zone: tzinfo) -> dict[str, object]:
-    figures = {name: getattr(episode, name) for name in _EPISODE_FIGURES}
-    return {
-        "class": episode.kind.name.lower(),
-        "start": iso_time(episode.start_s, zone),
-        "end": iso_time(episode.end_s, zone),
-        "slots": episode.slots,
-    } | {k: None if v is None else round(v, _EPISODE_FIGURES[k]) for k, v in figures.items()}
-
-
-def _shift_fields(shift: ClockShift) -> dict[str, object]:
-    fields = asdict(shift)
-    nights = {f"{end}_night": str(date_of(fields.pop(f"{end}_day"))) for end in ("first", "last")}
-    return fields | nights
-
-
-def _season_fields(season: SeasonAudit, zone: tzinfo) -> dict[str, object]:
-    return {
-        "year": season.year,
-        "compliant": season.compliant,
-        "start": iso_time(season.start_s, zone),
-        "end": iso_time(season.end_s, zone),
-        "unaudited_slots": season.unaudited_slots,
-        "evidence": season.evidence,
-        **asdict(season.totals),
-        "clock_shift": season.clock_shift and _shift_fields(season.clock_shift),
-    }
-
-
-def _turbine_fields(turbine: TurbineAudit, zone: tzinfo) -> dict[str, object]:
-    return {
-        "id": turbine.id,
-        "compliant": turbine.compliant,
-        **{f"{name}_slots": turbine.total(f"{name}_slots") for name in (*_COUNTS, "protected")},
-        "energy_source": turbine.energy_source,
-        "seasons": [_season_fields(season, zone) for season in turbine.seasons],
-        "episodes": [_episode_fields(episode, zone) for episode in turbine.episodes(*FAULTS)],
-    }
-
-
-def audit_json(audit: SiteAudit, zone: tzinfo) -> dict[str, Any]:
-    return {
-        "source": audit.source,
-        "journal_intact": audit.journal_intact,
-        "criteria": asdict(audit.criteria),
-        "turbines": [_turbine_fields(turbine, zone) for turbine in audit.turbines],
-    }
-
-
-def write_episodes(file: TextIO, audit: SiteAudit, zone: tzinfo) -> None:
-    columns = ["turbine", "class", "start", "end", "slots", *_EPISODE_FIGURES]
-    writer = csv.DictWriter(file, columns, lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(
-        {"turbine": csv_text(turbine.id)} | _episode_fields(episode, zone)
-        for turbine in audit.turbines
-        for episode in turbine.episodes(*NOT_CORRECT)
-    )
