@@ -1,26 +1,25 @@
 """Run recorded wind through the daemon's rules, and give the budget verdict for each season.
 
-Exits with 1 if a season is over budget or has too little data for a verdict.
+With --detections it also tells how many recorded bats met a stopped rotor, and needs no model.
+Exits with 1 if a season is over budget, or if a turbine or season has no verdict.
 """
 
 import argparse
 import sys
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable
 from pathlib import Path
 
-from controller.command_line import BAD_VERDICT, GOOD, add_json_argument, print_json
+from controller.command_line import BAD_VERDICT, GOOD, add_json_argument, print_json, remark
 from controller.errors import InputError
 from controller.files import refuse_overwriting, replacing, write_text
-from controller.settings import Site, load_site
-from simulator.commands.options.data import add_data_arguments, print_remarks, site_options
-from simulator.commands.options.energy import add_energy_argument
+from controller.settings import load_site
+from simulator.commands.options.data import add_data_arguments, read_options
+from simulator.commands.options.energy import add_energy_argument, add_rules_of_argument
+from simulator.commands.options.recordings import add_detection_arguments, recordings_of
 from simulator.commands.options.report import add_report_arguments
-from simulator.readers import group_files
-from simulator.readers.series.turbine_matching import matching_warnings
-from simulator.replay import TurbineReplay
+from simulator.replay import SiteReplay, replay_site
 from simulator.replay.decision_rows import decision_columns
-from simulator.replay.fleet import GroupResult, Task, merged, replay_groups, worker_count
+from simulator.replay.sites.fleet import GroupResult
 from simulator.reports.replay import replay_json, replay_text, write_decisions
 
 EXAMPLE = "batcurtail-sim replay site.yaml scada-2014-2015.csv.gz --report replay.html"
@@ -29,10 +28,12 @@ EXAMPLE = "batcurtail-sim replay site.yaml scada-2014-2015.csv.gz --report repla
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("config", metavar="CONFIG", type=Path, help="the site file")
     parser.add_argument("data", metavar="DATA", type=Path, nargs="+", help="wind data files")
-    parser.add_argument("--decisions", metavar="CSV", type=Path, help="write every slot's decision")
+    parser.add_argument("--decisions", metavar="CSV", type=Path, help="write every decision")
     parser.add_argument(
         "--jobs", metavar="N", type=int, help="worker processes (default: all cores, for a fleet)"
     )
+    add_detection_arguments(parser, "bat recordings: they set off `only_with_bats` rules")
+    add_rules_of_argument(parser)
     add_energy_argument(parser)
     add_report_arguments(parser)
     add_json_argument(parser)
@@ -48,44 +49,38 @@ def _with_progress(results: Iterable[GroupResult], count: int) -> Iterable[Group
     return shown
 
 
-def _write_decisions(path: Path, site: Site, replays: Sequence[TurbineReplay]) -> None:
-    years = ((replay.id, decision_columns(year)) for replay in replays for year in replay.years)
+def _write_decisions(path: Path, result: SiteReplay) -> None:
+    years = ((one.id, decision_columns(run)) for one in result.turbines for run in one.runs)
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        write_decisions(file, site.zone, years)
+        write_decisions(file, result.site.zone, years)
 
 
 def run(args: argparse.Namespace) -> int:
-    site = load_site(args.config)
-    site.require_model()  # refuse before a long read
-    refuse_overwriting([args.decisions, args.report], [*args.data, *site.inputs])
-    task = Task(site_options(args, site), args.energy, bool(args.decisions or args.report))
-    groups = group_files(args.data, task.options)
-    running = replay_groups(site, groups, task, args.jobs or worker_count(groups))
-    results = list(_with_progress(running, len(groups)))
-
-    problems = list(dict.fromkeys(problem for result in results for problem in result.problems))
-    by_id = {replay.id: replay for result in results for replay in result.replays}
-    replays = [by_id[turbine.id] for turbine in site.turbines if turbine.id in by_id]
-    if problems and not replays:
-        raise InputError(*problems)
-    unconfigured = [name for result in results for name in result.unconfigured]
-    dataset = merged([result.dataset for result in results])
-    unmatched = matching_warnings(by_id, unconfigured, task.options)
-    dataset = replace(dataset, warnings=(*dataset.warnings, *unmatched))
-    of_seasons = [warning for replay in replays for warning in replay.warnings]
-    print_remarks(replace(dataset, warnings=(*dataset.warnings, *of_seasons)))
-
+    site, recordings = load_site(args.config), recordings_of(args)
+    inputs = [*args.data, *site.inputs, *(recordings.paths if recordings else ())]
+    refuse_overwriting([args.decisions, args.report], inputs)
+    result = replay_site(
+        site,
+        args.data,
+        options=read_options(args),
+        recordings=recordings,
+        energy=args.energy,
+        rules_of=args.rules_of,
+        keep_slots=bool(args.decisions or args.report),
+        jobs=args.jobs,
+        progress=_with_progress,
+    )
+    remark(result.dataset.notices, result.warnings)
     if args.decisions:
-        _write_decisions(args.decisions, site, replays)
+        _write_decisions(args.decisions, result)
     if args.report:
-        from simulator.reports.html import replay_report
+        from simulator.reports.html.replay import site_replay_report
 
-        noted = replace(dataset, warnings=(*dataset.warnings, *problems))
-        write_text(args.report, replay_report(site, noted, replays, args.language))
+        write_text(args.report, site_replay_report(result, args.language))
     if args.json:
-        print_json(replay_json(replays) | {"errors": problems})
+        print_json(replay_json(result))
     else:
-        print(replay_text(site, replays))
-    if problems:
-        raise InputError(*problems)
-    return GOOD if all(replay.within_budget for replay in replays) else BAD_VERDICT
+        print(replay_text(result.site, result.turbines))
+    if result.errors:
+        raise InputError(*result.errors)
+    return GOOD if result.is_good else BAD_VERDICT

@@ -1,7 +1,8 @@
 """What a reader of a replay's figures must know: gaps, doubted signals and what is left out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,12 +11,16 @@ from controller.core.remarks import ABOUT, Remark
 from controller.core.rulebook import Rulebook
 from controller.core.slots import SLOT_S
 from simulator.replay import remarks
+from simulator.replay.bats import BatYear
 from simulator.replay.moments import resolution_s, resolved
 from simulator.replay.run import YearReplay, YearRun, left_risk
 from simulator.replay.verdict import LEAST_COVERAGE, WARN_COVERAGE, Verdict
 from simulator.replay.wind_doubts import wind_warnings
 from simulator.replay.year import Year, day_sums, signals_of
 from simulator.series import Series
+
+if TYPE_CHECKING:
+    from simulator.readers.detections import Passes
 
 _NOTABLE_SHARE = 0.02  # of a season's loss
 _NOTABLE_LACK = 0.05  # of the protected slots
@@ -47,6 +52,18 @@ def resolution_warnings(rulebook: Rulebook, series: Series) -> Iterator[Remark]:
 
 def trigger_rules(rulebook: Rulebook) -> list[str]:
     return [rule.name for rule in rulebook.rules if rule.terms.bats]
+
+
+def pass_warnings(
+    rulebook: Rulebook, passes: "Passes | None", years: Sequence[BatYear]
+) -> Iterator[Remark]:
+    if passes is None:
+        if rules := trigger_rules(rulebook):
+            yield remarks.NO_DETECTIONS(rules=rules)
+    elif not years:
+        yield remarks.NO_PASSES()
+    elif lost := (total := int(passes.count.sum())) - sum(year.passes for year in years):
+        yield remarks.PASSES_WITHOUT_WIND(count=lost, total=total)
 
 
 def weather_warnings(run: YearRun, *, kept: bool = False) -> Iterator[Remark]:

@@ -32,7 +32,7 @@ def _deciding_rules(run: YearRun) -> list[str]:
 def decision_columns(run: YearRun) -> dict[str, list[object]]:
     """A row for each decision in the recorded slots. `wind_speed_mps` is what it was made on.
 
-    From `night_time` on, the columns describe the decision's whole slot.
+    From `night_time` to `slot_lost_share`, the columns describe the decision's whole slot.
     """
     year, real, position, moments = run.year, run.real, run.year.position, run.real.moments
     evidence_mps, rules = np.asarray(moments.live.wind_speed_mps), _deciding_rules(run)
@@ -63,5 +63,8 @@ def decision_columns(run: YearRun) -> dict[str, list[object]]:
         "slot_lost_share": run.power.lost_share(real, run.dynamics).round(4),
     }
     columns |= {name: moments.spread(values) for name, values in by_slot.items()}
+    for name in ("since_bat_s", "detector_sound_s"):
+        values = np.broadcast_to(getattr(moments.live, name), len(rules))
+        columns[name] = np.where(np.isinf(values), np.nan, values)
     recorded = moments.spread(year.recorded)
     return {name: np.asarray(values)[recorded].tolist() for name, values in columns.items()}

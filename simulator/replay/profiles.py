@@ -26,6 +26,7 @@ class Operation(IntEnum):
     LAGGING = 3
     EXEMPT = 4
     NO_WIND = 5
+    REQUESTED = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,11 +151,22 @@ def operations(run: YearRun) -> Ints:
     first_that_holds = {
         Operation.UNPROTECTED: mostly(real.causes == Cause.UNPROTECTED),
         Operation.NO_WIND: mostly(real.causes == Cause.NO_WIND),
+        Operation.REQUESTED: mostly(real.causes == Cause.STOP_REQUEST),
         Operation.STOPPED: mostly(real.stop),
         Operation.LAGGING: lagging,
         Operation.EXEMPT: mostly(real.causes == Cause.EXEMPT),
     }
     return np.select(list(first_that_holds.values()), list(first_that_holds), Operation.WINDY)
+
+
+def run_profile(run: YearRun) -> Profile | None:
+    """Without a model. None for a year in which nothing was protected or stopped."""
+    states = operations(run)
+    if not (shown := states != Operation.UNPROTECTED).any():
+        return None
+    lost = run.power.lost_share(run.real.without_requests(), run.dynamics)
+    months = month_energies(run.year, run.power.power_kw, lost, shown)
+    return Profile(carpet(run.year, states, shown), None, months)
 
 
 def replay_profile(replay: YearReplay) -> Profile:

@@ -152,10 +152,9 @@ COARSE = Phrase(
 NO_TRIGGER_FIGURE = Phrase(
     "replay.no_trigger_figure",
     en="the 2013 risk model knows nothing of bat detectors, so it gives no fatality figure for "
-    "rule {rules}. The budget counts as kept only if the other rules keep it alone",
+    "rule {rules}",
     de="das Risikomodell von 2013 kennt keine Abschaltung per Detektor und liefert für die Regel "
-    "{rules} keine Schlagopferzahl. Die Schwelle gilt nur als eingehalten, wenn die übrigen Regeln "
-    "sie allein einhalten",
+    "{rules} keine Schlagopferzahl",
 )
 NO_DETECTIONS = Phrase(
     "replay.no_detections",
@@ -197,4 +196,16 @@ RULES_OF = Phrase(
     "replay.rules_of",
     en="the rules that are valid on {day} are applied to all years",
     de="die am {day} geltenden Regeln sind auf alle Jahre angewendet",
+)
+NO_MODEL = Phrase(
+    "replay.no_model",
+    en="no verdict on the budget: the risk model needs a site factor, rotor_diameter_m and a site "
+    "north of the equator",
+    de="keine Bewertung der Schwelle: Das Risikomodell braucht einen Anlagenfaktor, den "
+    "Rotordurchmesser und einen Standort auf der Nordhalbkugel",
+)
+UNUSABLE_FILES = Phrase(
+    "replay.unusable_files",
+    en="some files could not be used, so this report is not complete",
+    de="einige Dateien waren nicht verwendbar; dieser Bericht ist daher unvollständig",
 )

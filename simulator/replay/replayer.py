@@ -1,24 +1,29 @@
 """Replay one turbine's series through its rulebook."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import TYPE_CHECKING
 
+from controller.core.calendar.season import WHOLE_YEAR
 from controller.core.remarks import ABOUT
 from controller.core.rule_words import season_words
 from controller.settings import Site, Turbine
 from simulator.replay import remarks
+from simulator.replay.bats import BatYear, judge_passes
 from simulator.replay.cautions import (
     missing_signal_warnings,
+    pass_warnings,
     resolution_warnings,
     season_warnings,
     trigger_rules,
+    weather_warnings,
 )
 from simulator.replay.energy import EnergyChoice, configured_curve
-from simulator.replay.run import YearReplay, redecided, replay_years
-from simulator.replay.validity import untried_rule_warnings
+from simulator.replay.run import YearReplay, YearRun, redecided, replay_years, run_years
+from simulator.replay.sites.validity import untried_rule_warnings
 from simulator.replay.verdict import Verdict, judge
+from simulator.replay.wind_doubts import wind_warnings
 from simulator.series import Series
 
 if TYPE_CHECKING:
@@ -36,12 +41,17 @@ __all__ = [
 
 @dataclass(frozen=True)
 class TurbineReplay:
-    """`years` has the slots of every year that the series touches, or is empty if not kept."""
+    """`years` has the slots of every year that the series touches, or is empty if not kept.
+
+    `runs` has the same, but needs no model. `bats` has each year in which passes were recorded.
+    """
 
     id: str
     seasons: tuple[Verdict, ...]
     warnings: tuple[str, ...]
     years: tuple[YearReplay, ...] = ()
+    bats: tuple[BatYear, ...] = ()
+    runs: tuple[YearRun, ...] = ()
 
     @property
     def within_budget(self) -> bool:
@@ -86,6 +96,10 @@ def absent_turbines(
     return tuple(turbine.id for turbine in site.turbines if turbine.id not in found)
 
 
+def _named(turbine: Turbine, warnings: Iterable[str]) -> tuple[str, ...]:
+    return tuple(ABOUT(subject=turbine.id, remark=warning) for warning in warnings)
+
+
 def replay_turbine(
     site: Site,
     turbine: Turbine,
@@ -97,17 +111,47 @@ def replay_turbine(
 ) -> TurbineReplay:
     """The verdict for every season in which the series has wind."""
     budget, curve = site.require_budget(turbine), configured_curve(site, turbine)
-    seasons, years, warnings = [], [], turbine_warnings(turbine, series)
+    error, warnings = standard_error(site, turbine), turbine_warnings(turbine, series)
+    seasons, bats, years = [], [], []
     for replay in replay_years(
         turbine.rulebook, budget, series, curve, energy, dynamics=turbine.dynamics, passes=passes
     ):
-        error = standard_error(site, turbine)
         if verdict := judge(replay, turbine.settings.annual_yield_mwh, error):
             seasons.append(verdict)
             warnings += season_warnings(replay, verdict)
+        if passes is not None and (protection := judge_passes(replay, passes)):
+            bats.append(protection)
         if keep_slots:
             years.append(replay)
     if not seasons:
         warnings.append(remarks.NO_SEASON(season=season_words(budget.season)))
-    named = tuple(ABOUT(subject=turbine.id, remark=warning) for warning in warnings)
-    return TurbineReplay(turbine.id, tuple(seasons), named, tuple(years))
+    warnings += pass_warnings(turbine.rulebook, passes, bats)
+    named, kept = _named(turbine, warnings), tuple(years)
+    return TurbineReplay(turbine.id, tuple(seasons), named, kept, tuple(bats), kept)
+
+
+def replay_without_model(
+    site: Site,
+    turbine: Turbine,
+    series: Series,
+    *,
+    energy: EnergyChoice = "auto",
+    keep_slots: bool = True,
+    passes: "Passes | None" = None,
+) -> TurbineReplay:
+    """Like `replay_turbine`, but with the figures on the passes alone."""
+    curve, warnings = configured_curve(site, turbine), turbine_warnings(turbine, series)
+    bats, runs = [], []
+    for run in run_years(
+        turbine.rulebook, series, curve, energy, dynamics=turbine.dynamics, passes=passes
+    ):
+        if passes is not None and (protection := judge_passes(run, passes)):
+            bats.append(protection)
+            found = [*wind_warnings(run.year, WHOLE_YEAR), *weather_warnings(run)]
+            warnings += [ABOUT(subject=str(protection.year), remark=one) for one in found]
+        if keep_slots:
+            runs.append(run)
+    if site.settings.model is not None:
+        warnings.append(remarks.NO_MODEL())
+    warnings += pass_warnings(turbine.rulebook, passes, bats)
+    return TurbineReplay(turbine.id, (), _named(turbine, warnings), (), tuple(bats), tuple(runs))

@@ -62,7 +62,4 @@ class Language:
         return in_language(text, self.code)
 
     def energy_source(self, source: str) -> str:
-        """The replay words its source in English, from a few fixed parts and file names."""
-        for english, own in self.words["energy_sources"].items():
-            source = source.replace(english, own)
-        return source
+        return self.remark(source)

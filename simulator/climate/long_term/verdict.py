@@ -24,7 +24,7 @@ from simulator.replay.replayer import (
     turbine_warnings,
 )
 from simulator.replay.run import replay_years
-from simulator.replay.validity import with_rules_of
+from simulator.replay.sites.validity import with_rules_of
 from simulator.replay.verdict import Verdict, judge
 from simulator.replay.wind_doubts import wind_doubts
 from simulator.replay.year import years_of

@@ -1,33 +1,45 @@
 """The report on a replay."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 from controller.settings import Site
-from simulator.replay import TurbineReplay, Verdict
-from simulator.replay.profiles import replay_profile
+from simulator.replay import BatYear, SiteReplay, TurbineReplay, Verdict, remarks
+from simulator.replay.profiles import replay_profile, run_profile
+from simulator.replay.run import YearReplay
 from simulator.reports.html.colours import OPERATIONS
 from simulator.reports.html.page import Drawn, draw, render, worst_seasons
 from simulator.reports.language import Language
 from simulator.reports.replay import fatalities_figure
 from simulator.series import Dataset
 
+_Picture = tuple[str, int, Verdict | None, Drawn]
 
-def _drawn(replays: Sequence[TurbineReplay], say: Language) -> list[tuple[str, Verdict, Drawn]]:
+
+def _drawn(replays: Sequence[TurbineReplay], say: Language) -> list[_Picture]:
     by_turbine = [
-        [
-            (replay.id, season.year)
-            for season in sorted(replay.seasons, key=lambda s: -(s.fatalities or 0))
-        ]
+        [(replay.id, one.year) for one in _worst_first(replay)]
         for replay in sorted(replays, key=lambda replay: replay.within_budget)
     ]
-    chosen = worst_seasons(by_turbine)
-    return [
-        (replay.id, season, draw(replay_profile(slots), OPERATIONS, say))
-        for replay in replays
-        for season in replay.seasons
-        for slots in replay.years
-        if slots.year.number == season.year and (replay.id, season.year) in chosen
-    ]
+    chosen, pictures = worst_seasons(by_turbine), []
+    for replay in replays:
+        verdicts = {season.year: season for season in replay.seasons}
+        for run in replay.years or replay.runs:
+            if (replay.id, year := run.year.number) not in chosen:
+                continue
+            if profile := replay_profile(run) if isinstance(run, YearReplay) else run_profile(run):
+                drawn = draw(profile, OPERATIONS, say)
+                pictures.append((replay.id, year, verdicts.get(year), drawn))
+    return pictures
+
+
+def _worst_first(replay: TurbineReplay) -> Sequence[Verdict | BatYear]:
+    return sorted(replay.seasons, key=lambda season: -(season.fatalities or 0)) or replay.bats
+
+
+def _fatalities(say: Language, value: float | None, budget: float) -> str:
+    return say.number(None if value is None else float(fatalities_figure(value, budget)), 3)
 
 
 def render_replays(
@@ -52,7 +64,7 @@ def render_replays(
         verdicts=verdicts,
         seasons=seasons,
         drawn=_drawn(replays, say),
-        fatalities=lambda value, budget: say.number(float(fatalities_figure(value, budget)), 3),
+        fatalities=partial(_fatalities, say),
         warnings=[warning for replay in replays for warning in replay.warnings],
         **content,
     )
@@ -62,3 +74,11 @@ def replay_report(
     site: Site, dataset: Dataset, replays: Sequence[TurbineReplay], language: str = "en"
 ) -> str:
     return render_replays("replay", Language(language), site, dataset, replays)
+
+
+def site_replay_report(result: SiteReplay, language: str = "en") -> str:
+    warnings = result.dataset.warnings
+    if result.errors:  # they exist in English only
+        warnings += (remarks.UNUSABLE_FILES(), *(result.errors if language == "en" else ()))
+    dataset = replace(result.dataset, warnings=warnings)
+    return replay_report(result.site, dataset, result.turbines, language)

@@ -1,18 +1,21 @@
 """Replay many files: each group that shares a turbine on its own, on all cores."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cache
 from pathlib import Path
 
 from controller.errors import InputError
 from controller.settings import Site, load_site
 from simulator.readers import ReadOptions, read_series
+from simulator.readers.detections import Passes
 from simulator.readers.series.turbine_matching import match_turbines
 from simulator.replay.energy import EnergyChoice
-from simulator.replay.replayer import TurbineReplay, replay_turbine
-from simulator.series import Dataset
+from simulator.replay.replayer import TurbineReplay, replay_turbine, replay_without_model
+from simulator.replay.sites.validity import with_rules_of
+from simulator.series import Dataset, Series
 
 _WORTH_WORKERS_BYTES = 128 * 2**20  # below this, starting workers takes longer than they save
 
@@ -22,6 +25,8 @@ class Task:
     options: ReadOptions
     energy: EnergyChoice = "auto"
     keep_slots: bool = False
+    rules_of: date | None = None
+    passes: Mapping[str, Passes] | None = None  # by turbine; None without recordings
 
 
 @dataclass(frozen=True)
@@ -34,16 +39,20 @@ class GroupResult:
     problems: tuple[str, ...] = ()
 
 
+def _replay(site: Site, series: Series, task: Task) -> TurbineReplay:
+    turbine = site.turbine(series.turbine)
+    has_no_figure = turbine.budget is None and task.passes is not None
+    how = replay_without_model if has_no_figure else replay_turbine
+    passes = (task.passes or {}).get(turbine.id)
+    return how(site, turbine, series, energy=task.energy, keep_slots=task.keep_slots, passes=passes)
+
+
 def _replay_group(site: Site, paths: Sequence[Path], task: Task) -> GroupResult:
+    site = with_rules_of(site, task.rules_of)
     try:
         matched = match_turbines(read_series(paths, task.options), task.options)
         dataset = matched.dataset
-        replays = tuple(
-            replay_turbine(
-                site, site.turbine(s.turbine), s, energy=task.energy, keep_slots=task.keep_slots
-            )
-            for s in dataset.series
-        )
+        replays = tuple(_replay(site, series, task) for series in dataset.series)
     except InputError as error:
         return GroupResult(Dataset(()), problems=error.problems)
     if not task.keep_slots:
@@ -70,7 +79,7 @@ def replay_groups(
 ) -> Iterator[GroupResult]:
     """A result for each group, in order. A bad file spoils only its own."""
     workers = min(workers, len(groups))
-    if workers <= 1 or task.keep_slots:
+    if workers <= 1 or task.keep_slots or task.passes:  # both are too large to hand around
         yield from (_replay_group(site, paths, task) for paths in groups)
         return
     from concurrent.futures import ProcessPoolExecutor
@@ -82,12 +91,3 @@ def replay_groups(
         yield from pool.map(_in_worker, [site.path] * len(groups), groups, [task] * len(groups))
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-def merged(datasets: Sequence[Dataset]) -> Dataset:
-    return Dataset(
-        series=tuple(series for dataset in datasets for series in dataset.series),
-        paths=tuple(path for dataset in datasets for path in dataset.paths),
-        notices=tuple(dict.fromkeys(text for dataset in datasets for text in dataset.notices)),
-        warnings=tuple(dict.fromkeys(text for dataset in datasets for text in dataset.warnings)),
-    )
