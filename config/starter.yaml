@@ -30,6 +30,7 @@ rules:                        # a turbine stops when any rule says so
 turbines:
   - id: T1                    # as in your data files
     rotor_diameter_m: 82
+    dynamics: {stop_s: 60, start_s: 120}   # an example: put in the times that your rotor takes
     modbus: {host: 127.0.0.1, port: 5020, device_id: 1, timeout_s: 3}
     signals:                  # addresses are 0-based: a manual's 30001 is input address 0
       # mean_10min is the turbine's own mean. With instant, the daemon samples and averages.

@@ -25,6 +25,7 @@ rules:
 turbines:
   - id: R80711
     rotor_diameter_m: 82
+    dynamics: {stop_s: 60, start_s: 120}   # an example: put in the times that your rotor takes
     # The virtual turbine's registers, not a real one's.
     modbus: {host: 127.0.0.1, port: 5020, device_id: 1}
     signals:
