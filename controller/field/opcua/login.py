@@ -30,6 +30,7 @@ logging.getLogger("asyncua").propagate = False
 
 # A session outlives a lost connection by this long, and a server may allow only ten.
 _SESSION_TIMEOUT_MS = 30_000
+_CHANNEL_LIFETIME_MS = 3_600_000
 _MODES = {
     "none": ua.MessageSecurityMode.None_,
     "sign": ua.MessageSecurityMode.Sign,
@@ -48,6 +49,7 @@ def _new_client(settings: OpcUaSettings) -> Client:
     client.name = client.description = "batcurtail"
     client.application_uri = client.product_uri = "urn:batcurtail"
     client.session_timeout = _SESSION_TIMEOUT_MS
+    client.secure_channel_timeout = _CHANNEL_LIFETIME_MS
     client.set_max_concurrent_requests(2**16)  # a stop must not queue behind unanswered reads
     return client
 

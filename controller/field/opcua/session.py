@@ -154,7 +154,7 @@ class Session:
     async def _keep_alive(self) -> None:
         """A server ends a session that is idle, and a channel whose keys are not renewed."""
         client, renewed_at_s = self.client, loop_time_s()
-        period_s = max(min(client.session_timeout, client.secure_channel_timeout / 2) / 3000, 0.1)
+        period_s = max(min(client.session_timeout, client.secure_channel_timeout / 3) / 3000, 0.1)
         while self.is_open:
             await asyncio.sleep(period_s)
             if loop_time_s() - renewed_at_s > 0.7 * client.secure_channel_timeout / 1000:

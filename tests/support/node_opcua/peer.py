@@ -30,6 +30,7 @@ TYPES = {
     "DetectorOk": "Boolean",
     "Name": "String",
     "SetWord": "UInt16",
+    "SetSigned": "Int16",
     "SetFlag": "Boolean",
     "SetLimit": "Float",
 }
