@@ -8,6 +8,8 @@ from controller import __version__
 from controller.core.slots import SLOT_S, iso_time, slot_of
 from controller.errors import InputError
 from controller.field import Field
+from controller.field.opcua.advice import expiring
+from controller.runtime.account.accounts import Accounts
 from controller.runtime.alarms import Code
 from controller.runtime.context import Context
 from controller.runtime.journal.reading import read_memory
@@ -18,6 +20,7 @@ from controller.runtime.status.building import build_status
 from controller.runtime.status.document import Status
 from controller.runtime.turbine.cycle import Cycle
 from controller.runtime.turbine.memory import Memory
+from controller.runtime.turbine.turbine_alarms import DeviceAlarms
 from controller.runtime.turbine.turbine_task import TurbineTask
 from controller.settings import Site, load_site
 
@@ -30,12 +33,17 @@ OpenField = Callable[[Site], Field]
 
 def _wirings(site: Site) -> dict[str, object]:
     """By turbine, all that its samples and its link depend on."""
-    periods = site.settings.daemon.sample_period_s, site.settings.daemon.check_period_s
+    own = site.settings.daemon
+    periods = own.sample_period_s, own.check_period_s, own.event_period_s, own.read_delay_s
     return {t.id: (t.settings.layout, periods) for t in site.turbines}
 
 
 class Daemon:
-    """`on_sound` is called at every watch while cycles complete. Raises `InputError`."""
+    """`on_sound` is called at every watch while any turbine's cycles complete.
+
+    Not all, as a restart would stop every turbine for one's fault (safety rule 5).
+    Raises `InputError`.
+    """
 
     def __init__(
         self,
@@ -45,9 +53,10 @@ class Daemon:
         open_field: OpenField | None = None,
     ) -> None:
         self.context, self._folder, self._on_sound = context, folder, on_sound
-        self._open_field = open_field or self._modbus_field
+        self._open_field = open_field or self._real_field
         self._memory = {k: Memory.from_text(v) for k, v in read_memory(folder.journal).items()}
-        self._field = self._open_field(context.site)
+        self._accounts = Accounts(context, folder)
+        self._connect(context.site)
         self._tasks: dict[str, TurbineTask] = {}
         self._running: dict[str, asyncio.Task[None]] = {}
         self._wake = asyncio.Event()
@@ -56,6 +65,7 @@ class Daemon:
         self._offset_s = self._started_at_s - elapsed_s()
         self._slot_s = slot_of(self._started_at_s)
         self._overrides_stamp: object = ()
+        self._certificates_seen: object = ()
 
     def end(self) -> None:
         self._must_end = True
@@ -67,6 +77,8 @@ class Daemon:
 
     def status(self) -> Status:
         self._follow_overrides()  # so that `hold` need not wait for the next watch
+        self._accounts.watch()
+        self._device_alarms.watch()
         cycles = [task.cycle for task in self._tasks.values()]
         return build_status(self.context, cycles, self._started_at_s)
 
@@ -75,6 +87,7 @@ class Daemon:
         writing = asyncio.create_task(recorder.writer.run())
         about = f"batcurtail {__version__} on {context.site.path}"
         recorder.event("start", reason=about, mode=context.mode, settings_hash=context.site.digest)
+        recorder.record_rules(context.site)
         try:
             self._follow_overrides()
             self._start_turbines()
@@ -84,14 +97,19 @@ class Daemon:
             await self._halt(list(self._running))
             await self._leave(self._tasks.values())
             self._field.close()
+            self._accounts.close()
             context.clock.close()
             recorder.event("exit")
             recorder.writer.close()
             await asyncio.wait([writing], timeout=_LAST_WRITE_S)
 
-    def _modbus_field(self, site: Site) -> Field:
+    def _real_field(self, site: Site) -> Field:
         wirings = {turbine.id: turbine.settings for turbine in site.turbines}
         return Field(wirings, read_only=self.context.shadow, rehearse=self.context.rehearse)
+
+    def _connect(self, site: Site) -> None:
+        self._field = self._open_field(site)
+        self._device_alarms = DeviceAlarms(self._field.links, self.context.recorder)
 
     def _start_turbines(self) -> None:
         before, self._tasks = self._tasks, {}
@@ -99,7 +117,8 @@ class Daemon:
             link, task = self._field.links[turbine.id], before.get(turbine.id)
             if task is None:
                 memory = self._memory.setdefault(turbine.id, Memory())
-                task = TurbineTask(Cycle(self.context, turbine, link, memory))
+                account = self._accounts.of(turbine.id)
+                task = TurbineTask(Cycle(self.context, turbine, link, memory, account))
             task.cycle.turbine, task.cycle.link = turbine, link
             self._tasks[turbine.id] = task
             if turbine.id not in self._running:
@@ -137,11 +156,13 @@ class Daemon:
         self._watch_clock()
         self._follow_overrides()
         self._watch_journal()
+        self._accounts.watch()
+        self._device_alarms.watch()
+        self._watch_certificates()
         for running in self._running.values():
             if running.done():
                 running.result()  # it can only have failed: leave with a stop, and be restarted
-        tasks = self._tasks.values()
-        if any(task.has_completed for task in tasks) and all(task.is_sound for task in tasks):
+        if any(task.has_completed and task.is_sound for task in self._tasks.values()):
             self._on_sound()
 
     def _watch_clock(self) -> None:
@@ -164,11 +185,22 @@ class Daemon:
 
     def _watch_journal(self) -> None:
         recorder, writer = self.context.recorder, self.context.recorder.writer
-        failed = writer.fault and f"{self._folder.journal}: {writer.fault}; entries wait in memory"
+        failed = writer.fault and (
+            f"{self._folder.journal}: {writer.fault}; entries wait in memory; "
+            "check the disk's free space, and that the daemon's user may write there"
+        )
         recorder.alarm(Code.JOURNAL_FAILED, None, failed)
         names = ", ".join(path.name for path in writer.set_aside)
         damaged = f"a damaged journal was set aside as {names}; move that out of the state folder"
         recorder.alarm(Code.JOURNAL_DAMAGED, None, damaged if names else None)
+
+    def _watch_certificates(self) -> None:
+        context = self.context
+        if self._certificates_seen != (seen := (self._slot_s, context.site.digest)):
+            self._certificates_seen = seen
+            servers = [] if context.rehearse else context.site.opcua_servers()
+            warnings = "; ".join(expiring(servers, context.clock.now_s()))
+            context.recorder.alarm(Code.CERTIFICATE_EXPIRING, None, warnings or None)
 
     def _follow_overrides(self) -> None:
         context, stamp = self.context, None
@@ -199,7 +231,8 @@ class Daemon:
         try:
             site = await asyncio.to_thread(_load_again, context.site)
         except Exception as error:  # whatever the file does to the loader, the daemon runs on
-            recorder.alarm(Code.SETTINGS_REFUSED, None, f"the old settings stay in force: {error}")
+            refused = f"the old settings stay in force: {error}; correct that, and reload"
+            recorder.alarm(Code.SETTINGS_REFUSED, None, refused)
             return
         recorder.alarm(Code.SETTINGS_REFUSED, None, None)
         if site.digest == context.site.digest:
@@ -214,9 +247,10 @@ class Daemon:
             # A turbine that is wired as before keeps its samples and what is known of its rotor.
             self._tasks = {k: task for k, task in self._tasks.items() if old[k] == new.get(k)}
             self._field.close()
-            self._field = self._open_field(site)
+            self._connect(site)
         context.site = site
         recorder.event("settings", reason=f"reloaded {site.path}", settings_hash=site.digest)
+        recorder.record_rules(site)
         for task in self._tasks.values():
             task.decide_again("reload")
         self._start_turbines()

@@ -17,15 +17,17 @@ class DaemonSettings(Section):
     read_delay_s: Annotated[Number, Field(ge=0, le=120)] = 5.0
     """How far into a slot a 10-minute mean is read, so that the turbine has rolled it over."""
     sample_period_s: Annotated[Number, Field(ge=1, le=120)] = 10.0
-    """How often a wind speed of kind instant is sampled."""
+    """How often a wind speed of kind instant is sampled, and a rotor that stops or starts."""
     check_period_s: Annotated[Number, Field(ge=1, le=300)] = 60.0
     """How often the command register, the rotor and other instant signals are read in a slot."""
+    event_period_s: Annotated[Number, Field(ge=0.6, le=5)] = 2.0
+    """How often bats, detector_ok and stop_request are read. A level must last this long."""
     standstill_rpm: Annotated[Number, Field(ge=0, le=10)] = 2.0
-    """A rotor at or below this speed stands."""
+    """A rotor at or below this speed is stopped."""
     run_down_s: Annotated[Number, Field(ge=1, le=540)] = 180.0
     """A rotor that still turns this long after a stop raises an alarm."""
     restart_s: Annotated[Number, Field(ge=1, le=7200)] = 900.0
-    """A released rotor that still stands after this long in enough wind raises an alarm."""
+    """A released rotor that is still stopped after this long in enough wind raises an alarm."""
     restart_wind_mps: Annotated[Number, Field(ge=0, le=25)] = 5.0
     """The wind in which a released rotor is expected to turn."""
     on_invalid_clock: Annotated[Literal["stop", "release"], ANY_CASE] = "stop"

@@ -60,11 +60,10 @@ def run_night(
         park = VirtualPark(
             {turbine.id: turbine.settings}, {turbine.id: series}, clock.now_s, behaviour
         )
-        async with park.serving(port=0) as endpoints:
-            wiring = turbine.settings.model_copy(update={"modbus": endpoints[turbine.id]})
+        async with park.serving(port=0):
             recorder = Recorder(state.journal, clock, listen=listen)
             context = Context(replace(site, turbines=(turbine,)), clock, recorder, rehearse=True)
-            daemon = Daemon(context, state, open_field=lambda _: Field({turbine.id: wiring}))
+            daemon = Daemon(context, state, open_field=lambda _: Field(park.wirings))
             asyncio.get_running_loop().call_later(end_s - start_s - 1, daemon.end)
             await daemon.run()
 

@@ -7,7 +7,6 @@ from zoneinfo import ZoneInfo
 from controller import __version__
 from controller.core.outlook import tonight
 from controller.core.slots import iso_time, slot_of
-from controller.runtime.account.book import Book
 from controller.runtime.account.summary import budget_status
 from controller.runtime.alarms import Code
 from controller.runtime.context import Context
@@ -96,7 +95,7 @@ def _state(cycle: Cycle, stop: bool) -> State:
             return "unknown"
         case Confirmation.WITHHELD:
             return "withheld"
-    return "stopped" if cycle.stands else "stopping" if stop else "released"
+    return "stopped" if cycle.is_stopped else "stopping" if stop else "released"
 
 
 def _night(cycle: Cycle, level: int, now_s: float) -> NightStatus:
@@ -114,7 +113,7 @@ def _turbine(cycle: Cycle) -> TurbineStatus:
     status["alarms"] = _alarms(cycle.context, cycle.turbine.id)
     if (order := cycle.order) is None:
         return status
-    weather = cycle.snapshot.weather
+    weather = cycle.weather
     status |= {
         "state": _state(cycle, order.stop),
         "command": order.command,
@@ -128,7 +127,7 @@ def _turbine(cycle: Cycle) -> TurbineStatus:
         "wind_speed_mps": _known(weather.wind_speed_mps),
         "temperature_c": _known(weather.temperature_c),
         "rain_mm_h": _known(weather.rain_mm_h),
-        "rotor_speed_rpm": _known(cycle.instruments.rotor_rpm),
+        "rotor_speed_rpm": _known(cycle.rotor_rpm),
         "link_up": cycle.link.fault is None,
     }
     if override := cycle.ordered_under:
@@ -139,8 +138,8 @@ def _turbine(cycle: Cycle) -> TurbineStatus:
             "since": iso_time(override.since.timestamp(), zone),
             "until": iso_time(override.until.timestamp(), zone),
         }
-    if ledger := cycle.ledger:
-        status["budget"] = budget_status(cycle.turbine, Book({ledger.year: ledger}), ledger.year)
+    if order.cause != "invalid_clock":
+        status["budget"] = budget_status(cycle.turbine, cycle.account.book, cycle.account.year)
     return status
 
 

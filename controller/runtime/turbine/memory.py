@@ -1,34 +1,36 @@
 """What a turbine carries from one decision to the next, and across a restart."""
 
 import json
+import zlib
 from dataclasses import dataclass, field
 
 from pydantic import TypeAdapter, ValidationError
 
-from controller.core.guard import Guard, Ledger
-from controller.core.slots import DAY_S, SLOT_S
+from controller.core.weather import SIGNAL_KEYS
+from controller.field.sensors import WindRun
+from controller.runtime.turbine.sensing.snapshot import Noted, Snapshot
 from controller.settings.wiring.turbine_wiring import Wiring
-
-_UNDO_S = 7 * DAY_S
-
-
-@dataclass(frozen=True)
-class Leap:
-    """The ledger as it was before it leapt over more than a day, to `to_s`."""
-
-    to_s: int
-    before: Ledger | None
 
 
 @dataclass
 class Memory:
-    stopped_since_s: int | None = None
-    stood_slot_s: int | None = None  # the slot of the last decision, if that is a confirmed stop
-    foreign_value: float | None = None  # kept while our stop stands in its place
+    """Times are those of the wall clock."""
+
+    stopped_since_s: int | None = None  # for the minimum stop
+    bat_at_s: int | None = None
+    # The command
+    foreign_value: float | None = None  # kept while our stop is in its place
     stop_is_ours: bool = False  # a stop pulse or method was sent, and no start since
-    register: str = ""  # the command register that the foreign value belongs to
-    ledgers: dict[int, Ledger] = field(default_factory=dict)
-    leaps: dict[int, Leap] = field(default_factory=dict)
+    register: str = ""  # the command register that these two belong to
+    # The weather
+    snapshot: Snapshot = field(default_factory=Snapshot)
+    pasts: dict[str, Noted] = field(default_factory=dict)
+    wind_run: WindRun = field(default_factory=WindRun)
+    signals: dict[str, int] = field(default_factory=dict)  # a checksum of each one's settings
+    # The rotor
+    standstills: list[tuple[float, float]] = field(default_factory=list)  # since the last slot
+    stands_since_s: float | None = None
+    seen_times: dict[str, list[float]] = field(default_factory=dict)
 
     @classmethod
     def from_text(cls, text: str | None) -> "Memory":
@@ -41,29 +43,25 @@ class Memory:
         return json.dumps(_JSON.dump_python(self))  # unlike pydantic, json keeps a NaN
 
     def wire_to(self, wiring: Wiring) -> None:
-        """A value that was found in one register must never be handed back to another."""
+        """What was found in one register must never be handed back to another, or speak for it."""
         if (register := wiring.command_place) != self.register:
             self.register, self.foreign_value, self.stop_is_ours = register, None, False
-
-    def advance(self, guard: Guard, slot_s: int, wind_speed_mps: float) -> Ledger:
-        """Charge the slots before `slot_s`, the last of which had this wind."""
-        year = guard.year_of(slot_s)
-        ledger = self._undo_wrong_leap(year, slot_s)
-        if ledger is None or slot_s - ledger.slot_s > DAY_S:
-            self.leaps[year] = Leap(slot_s, ledger)
-        stood = self.stood_slot_s == slot_s - SLOT_S
-        self.ledgers[year] = guard.advance(ledger, slot_s, wind_speed_mps, stood)
-        return self.ledgers[year]
-
-    def _undo_wrong_leap(self, year: int, slot_s: int) -> Ledger | None:
-        """A clock that ran months ahead for a while must not freeze the ledger until then."""
-        ledger, leap = self.ledgers.get(year), self.leaps.get(year)
-        if ledger is None or leap is None:
-            return ledger
-        if slot_s < leap.to_s - DAY_S and ledger.slot_s - leap.to_s < _UNDO_S:
-            del self.leaps[year]
-            return leap.before
-        return ledger
+        assert wiring.signals is not None
+        before, devices = self.signals, wiring.connections
+        self.signals = {
+            name: zlib.crc32(f"{devices[wiring.device_names[name]].device} {signal!r}".encode())
+            for name, signal in wiring.signals.wired.items()
+        }
+        changed = {
+            name for name in SIGNAL_KEYS.values() if before.get(name) != self.signals.get(name)
+        }
+        if changed:
+            self.snapshot = Snapshot()
+            self.pasts = {
+                k: past for k, past in self.pasts.items() if SIGNAL_KEYS[k] not in changed
+            }
+        if "wind_speed" in changed:
+            self.wind_run = WindRun()
 
 
 _JSON = TypeAdapter(Memory)

@@ -31,9 +31,16 @@ class Order:
     def suspended(self) -> bool:
         return self.cause == "suspend"
 
+    def repeats(self, other: "Order") -> bool:
+        """The same command. A stop on request is told from others: its loss is counted apart."""
+        is_requested, was_requested = (o.cause == "stop_request" for o in (self, other))
+        return self.stop == other.stop and is_requested == was_requested
 
-def by_rules(decision: Decision, wind_fault: str | None) -> Order:
+
+def by_rules(decision: Decision, wind_fault: str | None, request_fault: str | None) -> Order:
     why = f"; wind_speed: {wind_fault}" if decision.cause == Cause.NO_WIND else ""
+    if decision.cause == Cause.STOP_REQUEST and request_fault:
+        why = f", or may do so; stop_request: {request_fault}"
     return Order(
         decision.slot_s,
         decision.stop,
@@ -45,9 +52,12 @@ def by_rules(decision: Decision, wind_fault: str | None) -> Order:
     )
 
 
-def without_clock(slot_s: int, settings: DaemonSettings) -> Order:
+def without_clock(slot_s: int, settings: DaemonSettings, is_requested: bool = False) -> Order:
     reason = "the clock shows a year before 2010, so the time of night is not known"
-    return Order(slot_s, settings.on_invalid_clock == "stop", "invalid_clock", reason)
+    if is_requested:
+        reason += "; an outside system requests a stop"
+    stop = is_requested or settings.on_invalid_clock == "stop"
+    return Order(slot_s, stop, "invalid_clock", reason)
 
 
 def after_fault(slot_s: int) -> Order:

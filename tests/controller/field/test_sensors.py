@@ -2,19 +2,25 @@ import csv
 import gzip
 import math
 
+import numpy as np
 import pytest
 
 from controller.field import Reading, weather_sensors
+from controller.settings.screen import screen_of
 from controller.settings.wiring.signals import Signals
 from tests.support.sites import HAUTE_BORNE
 
 FAULT = Reading(fault="no reply")
 
 
-def sensor(name="wind_speed", kind="mean_10min", **keys):
+def wired(name, kind="mean_10min", **keys):
     signals = {"wind_speed": {"register": "input", "address": 0, "scale": 0.01, "kind": kind}}
     signals[name] = signals.get(name, {"register": "input", "address": 1}) | keys
-    return weather_sensors(Signals.model_validate(signals), 10, 60)[name]
+    return Signals.model_validate(signals)
+
+
+def sensor(name="wind_speed", kind="mean_10min", **keys):
+    return weather_sensors(wired(name, kind, **keys), 10, 60)[name]
 
 
 def sampled(values, **keys):
@@ -24,7 +30,13 @@ def sampled(values, **keys):
     return wind.evidence(10 * len(values))
 
 
-def minutes_to_fault(subject, values):
+def minutes_to_fault(name, keys, values):
+    """Wind is judged by its sensor, and other weather by the screen."""
+    if name != "wind_speed":
+        field = {"temperature": "temperature_c", "rain": "rain_mm_h"}[name]
+        doubts = screen_of(wired(name, **keys)).doubts(field, np.array(values))
+        return 10 * doubts.argmax() if doubts.any() else None
+    subject = sensor(name, **keys)
     for slot, value in enumerate(values):
         subject.add(600 * slot, Reading(value))
         if subject.evidence(600 * slot).fault:
@@ -65,6 +77,20 @@ def test_a_turbines_mean_counts_only_for_its_own_slot():
     assert wind.evidence(8) == FAULT
 
 
+def test_directions_are_averaged_round_the_circle():
+    vane = sensor("wind_direction", "instant")
+    for minute, degrees in enumerate([350.0, 20.0] * 5, 1):
+        vane.add(60 * minute, Reading(degrees))
+    assert vane.evidence(600).value == pytest.approx(5)
+
+
+def test_a_short_mean_needs_its_whole_share_of_samples():
+    wind = sensor(kind="instant")
+    for time_s, value in zip(range(10, 60, 10), [9.0, None, 9.0, None, 9.0], strict=True):
+        wind.add(time_s, FAULT if value is None else Reading(value))
+    assert "3 in 0.833 minutes, 4 needed" in wind.evidence(50, 50).fault
+
+
 def test_temperature_follows_the_winds_kind_unless_it_has_its_own():
     assert sensor("temperature", "instant").sampled
     assert not sensor("temperature", "mean_10min").sampled
@@ -88,7 +114,7 @@ def test_temperature_follows_the_winds_kind_unless_it_has_its_own():
     ],
 )
 def test_how_long_a_value_may_stand(name, keys, value, minutes):
-    assert minutes_to_fault(sensor(name, **keys), [value] * 500) == minutes
+    assert minutes_to_fault(name, keys, [value] * 500) == minutes
 
 
 def test_frozen_samples_give_no_mean_until_they_move_again():
@@ -124,4 +150,4 @@ def haute_borne():
 def test_a_season_of_real_weather_is_never_frozen(haute_borne, name, column, resolution, scale):
     values = [round(float(row[column]) / resolution) * resolution for row in haute_borne]
     assert len(values) > 30_000
-    assert minutes_to_fault(sensor(name, scale=scale), values) is None
+    assert minutes_to_fault(name, {"scale": scale}, values) is None

@@ -13,7 +13,7 @@ from controller.runtime.journal.writer import Writer
 from controller.runtime.turbine import orders
 from controller.runtime.turbine.command_register import CommandRegister
 from controller.runtime.turbine.cycle import Cycle
-from controller.runtime.turbine.rotor_watch import RotorWatch
+from controller.runtime.turbine.rotor.watch import RotorWatch
 from simulator.demo.fast_time import run_fast
 from tests.support.edge.fault_night import DAEMON_FAULTS, TURBINE_FAULTS, FaultNight
 

@@ -112,7 +112,7 @@ async def test_a_hung_cycle_ends_heartbeat_and_watchdog_but_not_later_cycles(tmp
 
 @fast
 async def test_a_cycle_that_always_fails_never_feeds_the_watchdog(tmp_path, monkeypatch):
-    monkeypatch.setattr("controller.runtime.turbine.cycle.decide", lambda *_: 1 / 0)
+    monkeypatch.setattr("controller.runtime.turbine.cycle.decide", lambda *_, **__: 1 / 0)
     async with Rig(tmp_path, "13:00") as rig:
         await rig.until("13:15")
         assert (rig.fed_at_s, rig.plant.beats, rig.plant.command) == ([], [], STOP)

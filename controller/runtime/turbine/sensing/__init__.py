@@ -1,0 +1,1 @@
+"""From a turbine's signals to the evidence for its decisions."""
