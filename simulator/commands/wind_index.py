@@ -148,9 +148,7 @@ def run(args: argparse.Namespace) -> int:
     starts = _starts(args, list(members))
     rules = IndexRules(args.reference or all_years(yields), args.min_turbines, args.max_downtime_h)
     if starts and not args.reference:
-        note(
-            "100 % is the yields' own years; --reference-years can name others of the start index"
-        )
+        note("100 % is the yields' own years; --reference-years can name others of the start index")
     found = {r: region_index(yields, r, own, rules, starts.get(r)) for r, own in members.items()}
     regions = [index for index in found.values() if index]
     without = [region for region, index in found.items() if not index]

@@ -1,1 +1,12 @@
-"""Internal: site factors, cut-in tables and the budget guard, from wind and recordings."""
+"""Cut-in tables and the budget guard, from wind and recordings.
+
+The names in `__all__` are public; the modules are internal.
+"""
+
+from simulator.planning.folder import write_plan
+from simulator.planning.from_files import make_plan
+from simulator.planning.planner import TurbinePlan
+from simulator.planning.site import PlanOptions, SitePlan
+from simulator.recordings import SurveyOptions
+
+__all__ = ["PlanOptions", "SitePlan", "SurveyOptions", "TurbinePlan", "make_plan", "write_plan"]

@@ -1,8 +1,9 @@
 """Plan one turbine's table, and set it beside the other ways to keep the budget."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from statistics import fmean
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -12,53 +13,44 @@ from controller.core.rulebook import Rulebook
 from controller.core.table import CutInTable
 from controller.errors import InputError
 from simulator.planning.ladder import build_guard
-from simulator.planning.prices import CUT_INS_MPS, HIGHEST_CUT_IN_MPS, Prices, learn_prices
-from simulator.planning.published import mean_slot_counts, q_threshold, table_from_q
-from simulator.planning.trial import Sample, Trial, first_that_keeps
-from simulator.planning.yardsticks import Score, flat_table, least_loss_scores, scores
+from simulator.planning.margins import Freedom, Variant, variants
+from simulator.planning.prices import CUT_INS_MPS, HIGHEST_CUT_IN_MPS
+from simulator.planning.published import published_table
+from simulator.planning.trial import Sample, Seasons, Trial
+from simulator.planning.yardsticks import Score, flat_table, least_loss_scores, scores, verdict_of
+from simulator.replay.run import YearReplay, redecided
+from simulator.replay.verdict import Verdict
 
 Method: TypeAlias = Literal["closed-loop", "published"]
 
 _TRADE_OFF_POINTS = 16
-
-
-@dataclass(frozen=True)
-class Seasons:
-    """The budget must hold in every measured season, and in a share of the reference's."""
-
-    measured: Sequence[Sample]
-    reference: Sequence[Sample] = ()
-    confidence: float = 1.0
-    annual_yield_mwh: float | None = None
-
-    def kept_in_reference(self, trial: Trial, table: CutInTable) -> int:
-        return int((trial.fatalities(table, self.reference) < trial.budget.limit).sum())
-
-    def are_kept(self, trial: Trial, table: CutInTable) -> bool:
-        if (trial.fatalities(table, self.measured) >= trial.budget.limit).any():
-            return False
-        needed = math.ceil(self.confidence * len(self.reference) - 1e-9)
-        return self.kept_in_reference(trial, table) >= needed
+# Up to this share of the budget, no year is likely to be so much calmer that a guard has work.
+_UNGUARDED_SHARE = 2 / 3
 
 
 @dataclass(frozen=True)
 class TurbinePlan:
-    """`comparison` has each method's measured seasons; a method that found no table is absent.
+    """`table` is None where the budget is kept without one.
 
-    Its keys are `closed-loop`, `guarded`, `published`, `single` and `least`. `trade_off` is the
-    closed-loop method at other budgets: mean fatalities and mean MWh lost.
+    `comparison` has each method's measured seasons; a method that found no table is absent. Its
+    keys are `closed-loop`, `guarded`, `published`, `single` and `least`. `trade_off` is the
+    closed-loop method at other budgets: mean fatalities and mean MWh lost. `variants` are the
+    margins and means that were tried. `years` and `verdicts` are the plan's own replay.
     """
 
     id: str
     method: Method
     trial: Trial
-    table: CutInTable
+    table: CutInTable | None
     guard: Guard | None
     q_threshold: float | None
     single_cut_in_mps: float | None
     comparison: dict[str, list[Score]]
     trade_off: list[tuple[float, float]]
+    variants: Sequence[Variant]
     samples: Sequence[Sample]
+    years: tuple[YearReplay, ...]
+    verdicts: tuple[Verdict, ...]
     reference_seasons: int
     reference_seasons_kept: int
 
@@ -68,6 +60,11 @@ class TurbinePlan:
         return self.comparison["guarded" if self.guard else self.method]
 
     @property
+    def means(self) -> dict[str, tuple[float, float]]:
+        """Of each method, like a point of the trade-off."""
+        return {method: _mean_of(found) for method, found in self.comparison.items()}
+
+    @property
     def energy_sources(self) -> list[str]:
         return list({sample.replay.power.source: None for sample in self.samples})
 
@@ -75,19 +72,30 @@ class TurbinePlan:
     def rulebook(self) -> Rulebook:
         return self.trial.rulebook(self.table, self.guard)
 
+    def uses(self, variant: Variant) -> bool:
+        return variant.trial is self.trial
 
-def _mildest(
-    values: Sequence[float], table_of: Callable[[float], CutInTable], trial: Trial, seasons: Seasons
-) -> float | None:
-    index = first_that_keeps(len(values), lambda i: seasons.are_kept(trial, table_of(values[i])))
-    return None if index is None else values[index]
+
+@dataclass(frozen=True)
+class _Choice:
+    trial: Trial
+    table: CutInTable | None
+    guard: Guard | None = None
+
+    @property
+    def rulebook(self) -> Rulebook:
+        return self.trial.rulebook(self.table, self.guard)
+
+
+def _mean_of(found: Sequence[Score]) -> tuple[float, float]:
+    return fmean(s.fatalities for s in found), fmean(s.energy_lost_mwh or 0 for s in found)
 
 
 def _beyond_reach(trial: Trial, seasons: Seasons) -> InputError:
     strictest = flat_table(trial.budget.season, HIGHEST_CUT_IN_MPS)
     left = trial.fatalities(strictest, [*seasons.measured, *seasons.reference]).max()
     remedy = "check model.budget and site_factor"
-    if trial.terms.conditions:
+    if trial.rule.terms.conditions:
         remedy = f"slots exempt for cold or rain count in full, so tighten rule {trial.name}"
     return InputError(
         f"the budget of {trial.budget.limit:g} cannot be met: even a cut-in of "
@@ -95,67 +103,114 @@ def _beyond_reach(trial: Trial, seasons: Seasons) -> InputError:
     )
 
 
-def _trade_off(
-    trial: Trial, prices: Prices, level: float, seasons: Seasons
-) -> list[tuple[float, float]]:
-    points = []
-    for factor in np.geomspace(1 / 30, 10, _TRADE_OFF_POINTS):
-        found = scores(trial.rulebook(prices.table(level * factor)), seasons.measured)
-        lost_mwh = [score.energy_lost_mwh for score in found if score.energy_lost_mwh is not None]
-        if len(lost_mwh) == len(found):
-            points.append((float(np.mean([s.fatalities for s in found])), float(np.mean(lost_mwh))))
-    return points
+def _too_many_stops(fewest: int, freedom: Freedom) -> InputError:
+    remedy = "" if freedom.margin else ", or remove hysteresis so that the plan can choose it"
+    return InputError(
+        f"--max-stops {freedom.max_stops} cannot be met: the plan with the fewest has {fewest} "
+        f"stops in a season; allow that many{remedy}"
+    )
 
 
-def _published(trial: Trial, samples: Sequence[Sample]) -> tuple[float, CutInTable]:
-    budget, year = trial.budget, samples[0].replay.year
-    threshold = q_threshold(samples, budget.limit)
-    slot_counts = mean_slot_counts(year.clock, budget.season, year.number)
-    return threshold, table_from_q(budget.model, threshold, slot_counts)
+def _needs_table(trial: Trial, seasons: Seasons, guarded: bool) -> bool:
+    """A guard raises a table, so it needs one wherever the budget is at all close."""
+    if not seasons.are_kept(trial, None):
+        return True
+    close = trial.fatalities(None, seasons.measured) > _UNGUARDED_SHARE * trial.budget.limit
+    return guarded and bool(close.any())
+
+
+def _level(variant: Variant, seasons: Seasons) -> float | None:
+    """A variant's own level keeps the measured seasons. The reference's may ask for more."""
+    if not seasons.reference:
+        return variant.level
+    return seasons.mildest(variant.trial, variant.prices.levels, variant.prices.table)
+
+
+def _completed(
+    variant: Variant, seasons: Seasons, guarded: bool, table: CutInTable | None = None
+) -> _Choice | None:
+    """With its guard, and its own table unless another is given."""
+    if (level := _level(variant, seasons)) is None:
+        return None
+    trial, table = variant.trial, table or variant.prices.table(level)
+    samples = [*seasons.measured, *seasons.reference]
+    guard = build_guard(trial, table, variant.prices, level, samples) if guarded else None
+    return _Choice(trial, table, guard)
+
+
+def _best(
+    found: Sequence[Variant], seasons: Seasons, freedom: Freedom, guarded: bool
+) -> tuple[Variant, _Choice] | None:
+    """The best that keeps the cap on stops once it is complete: a guard adds some."""
+    over_cap = []
+    for variant in sorted(found, key=lambda variant: variant.rank):
+        if not freedom.allows(variant.most_stops):
+            over_cap.append(variant.most_stops)
+        elif choice := _completed(variant, seasons, guarded):
+            stops = max(score.stops for score in scores(choice.rulebook, seasons.measured))
+            if freedom.allows(stops):
+                return variant, choice
+            over_cap.append(stops)
+    if over_cap:
+        raise _too_many_stops(min(over_cap), freedom)
+    return None
+
+
+def _trade_off(variant: Variant, seasons: Seasons) -> list[tuple[float, float]]:
+    if variant.energy_lost_mwh is None:
+        return []
+    levels = variant.level * np.geomspace(1 / 30, 10, _TRADE_OFF_POINTS)
+    rulebooks = (variant.trial.rulebook(variant.prices.table(level)) for level in levels)
+    return [_mean_of(scores(rulebook, seasons.measured)) for rulebook in rulebooks]
 
 
 def plan_turbine(
-    turbine_id: str, trial: Trial, seasons: Seasons, method: Method, guarded: bool
+    turbine_id: str, trial: Trial, seasons: Seasons, method: Method, guarded: bool, freedom: Freedom
 ) -> TurbinePlan:
-    """Raises `InputError` if the chosen method cannot meet the budget."""
-    tables: dict[str, CutInTable] = {}
-    prices = learn_prices(seasons.measured, trial.budget)
-    level = _mildest(prices.levels.tolist(), prices.table, trial, seasons)
-    if level is not None:
-        tables["closed-loop"] = prices.table(level)
-    elif guarded or method == "closed-loop":
+    """Raises `InputError` if the chosen method cannot meet the budget, or the cap on stops."""
+    needs_table, is_ours = _needs_table(trial, seasons, guarded), method == "closed-loop"
+    found = variants(trial, seasons, freedom if needs_table else Freedom())
+    best = _best(found, seasons, freedom, guarded and is_ours and needs_table)
+    if best is None and (guarded or is_ours):
         raise _beyond_reach(trial, seasons)
-    threshold = None
-    try:
-        threshold, tables["published"] = _published(trial, seasons.measured)
-    except InputError:
-        if method == "published":
-            raise
-    season = trial.budget.season
-    single_mps = _mildest(CUT_INS_MPS.tolist(), lambda c: flat_table(season, c), trial, seasons)
-    if single_mps is not None:
-        tables["single"] = flat_table(season, single_mps)
 
-    table, guard = tables[method], None
-    rulebooks = {name: trial.rulebook(candidate) for name, candidate in tables.items()}
-    if guarded and level is not None:
-        guard = build_guard(trial, table, prices, level, [*seasons.measured, *seasons.reference])
-        rulebooks = {"guarded": trial.rulebook(table, guard)} | rulebooks
-    given = (seasons.measured, seasons.annual_yield_mwh)
-    comparison = {name: scores(rulebook, *given) for name, rulebook in rulebooks.items()}
-    if least := least_loss_scores(*given):
+    ways, threshold, season = dict[str, _Choice](), None, trial.budget.season
+    if best:
+        ways["closed-loop"] = _Choice(best[1].trial, best[1].table)
+    with suppress(*([InputError] if is_ours else [])):
+        threshold, table = published_table(trial.budget, seasons.measured)
+        ways["published"] = _Choice(trial, table)
+    single_mps = seasons.mildest(trial, CUT_INS_MPS.tolist(), lambda c: flat_table(season, c))
+    if single_mps is not None:
+        ways["single"] = _Choice(trial, flat_table(season, single_mps))
+
+    if not needs_table:
+        ways[method] = _Choice(trial, None)
+    chosen = ways[method]
+    if best and guarded and needs_table:
+        with_guard = best[1] if is_ours else _completed(best[0], seasons, True, chosen.table)
+        chosen = with_guard or chosen
+        ways = {"guarded": chosen} | ways
+
+    measured, yield_mwh = seasons.measured, seasons.annual_yield_mwh
+    comparison = {name: scores(way.rulebook, measured, yield_mwh) for name, way in ways.items()}
+    if least := least_loss_scores(seasons):
         comparison["least"] = least
+    years = tuple(redecided(sample.replay, chosen.rulebook) for sample in measured)
     return TurbinePlan(
         id=turbine_id,
         method=method,
-        trial=trial,
-        table=table,
-        guard=guard,
+        trial=chosen.trial,
+        table=chosen.table,
+        guard=chosen.guard,
         q_threshold=threshold,
         single_cut_in_mps=single_mps,
         comparison=comparison,
-        trade_off=[] if level is None else _trade_off(trial, prices, level, seasons),
-        samples=seasons.measured,
+        trade_off=_trade_off(best[0], seasons) if best else [],
+        variants=found if len(found) > 1 else (),
+        samples=measured,
+        years=years,
+        verdicts=tuple(verdict_of(year, yield_mwh, seasons.standard_error) for year in years),
         reference_seasons=len(seasons.reference),
-        reference_seasons_kept=seasons.kept_in_reference(trial, table),
+        reference_seasons_kept=seasons.kept_in_reference(chosen.trial, chosen.table),
     )

@@ -7,7 +7,7 @@ import numpy as np
 from controller.core.calendar.months import MONTH_NAMES
 from controller.core.calendar.night import INTERVALS, NightClock, slots_in_night
 from controller.core.calendar.season import Season, month_of
-from controller.core.risk import RiskModel
+from controller.core.risk import Budget, RiskModel
 from controller.core.slots import Floats
 from controller.core.table import CutInTable
 from controller.errors import InputError
@@ -68,3 +68,10 @@ def table_from_q(
             "check model.budget and site_factor, or use --method closed-loop"
         )
     return CutInTable.from_cells(cells)
+
+
+def published_table(budget: Budget, samples: Sequence[Sample]) -> tuple[float, CutInTable]:
+    """The Q threshold and its table."""
+    threshold, year = q_threshold(samples, budget.limit), samples[0].replay.year
+    slot_counts = mean_slot_counts(year.clock, budget.season, year.number)
+    return threshold, table_from_q(budget.model, threshold, slot_counts)

@@ -1,33 +1,39 @@
-"""From a site, its data and its surveys to what each turbine's planning starts from."""
+"""From a site, its data and its surveys to a plan for each turbine."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import count
+from pathlib import Path
 
+from controller.core.remarks import ABOUT
 from controller.core.risk import Budget
-from controller.core.rules import Terms
 from controller.errors import InputError
 from controller.settings import Site, Turbine
 from simulator.climate.long_term.synthetic import Synthetic
-from simulator.planning.planner import Method, Seasons, TurbinePlan, plan_turbine
-from simulator.planning.splice import spliced
-from simulator.planning.trial import Sample, Trial
+from simulator.planning.cautions import plan_notices, plan_warnings
+from simulator.planning.margins import Freedom
+from simulator.planning.planner import Method, TurbinePlan, plan_turbine
+from simulator.planning.replacement import Lowering, RuleChange, change_rules, in_any_year, lowering
+from simulator.planning.seasons import measured_samples, reference_samples
+from simulator.planning.trial import Seasons, Trial
 from simulator.recordings import Survey
+from simulator.replay import TurbineReplay
 from simulator.replay.energy import EnergyChoice, configured_curve
-from simulator.replay.replayer import missing_signal_warnings, replay_years
-from simulator.replay.verdict import LEAST_COVERAGE, WARN_COVERAGE
-from simulator.series import PowerCurve, Series
-
-_RULE_NAME = "plan"
+from simulator.replay.moments import resolved
+from simulator.replay.replayer import standard_error
+from simulator.series import Series
 
 
 @dataclass(frozen=True)
 class PlanOptions:
+    """The options of `plan`. `share_of_years` of a reference's must keep the budget."""
+
     method: Method = "closed-loop"
     replace: str | None = None
     guard: bool = False
     energy: EnergyChoice = "auto"
-    confidence: float = 0.95
+    share_of_years: float = 0.95
+    max_stops: int | None = None
+    price_per_mwh: float | None = None
 
 
 @dataclass(frozen=True)
@@ -41,20 +47,53 @@ class PlanInputs:
 
 @dataclass(frozen=True)
 class SitePlan:
+    """`site` is the one that was given. `changes` and `lowerings` are by turbine id.
+
+    `paths` are the files that it was made from.
+    """
+
     site: Site
     options: PlanOptions
     surveys: Mapping[str, Survey]
     turbines: tuple[TurbinePlan, ...]
+    changes: Mapping[str, RuleChange]
+    lowerings: Mapping[str, Lowering]
+    notices: tuple[str, ...]
     warnings: tuple[str, ...]
+    paths: tuple[Path, ...] = ()
+
+    @property
+    def planned_site(self) -> Site:
+        """The site with each planned turbine's new rules and budget."""
+        turbines = {turbine.id: turbine for turbine in self.site.turbines}
+        for plan in self.turbines:
+            change = self.changes[plan.id]
+            new = [] if plan.table is None else [replace(change.new, table=plan.table)]
+            rulebook = replace(plan.rulebook, rules=(*change.staying, *new))
+            turbines[plan.id] = replace(
+                turbines[plan.id], rulebook=rulebook, budget=plan.trial.budget
+            )
+        return replace(self.site, turbines=tuple(turbines.values()))
+
+    def rules_relied_on(self, plan: TurbinePlan) -> list[str]:
+        return self.changes[plan.id].in_season(plan.trial.others.rules)
+
+    @property
+    def replays(self) -> list[TurbineReplay]:
+        """The measured seasons under the new rules."""
+        return [TurbineReplay(plan.id, plan.verdicts, (), plan.years) for plan in self.turbines]
 
 
-def check_options(site: Site, options: PlanOptions) -> None:
+def check_options(site: Site, options: PlanOptions, has_reference: bool) -> None:
     """What can be refused before any data is read."""
     site.require_model()
     names = {rule.name: None for turbine in site.turbines for rule in turbine.rulebook.rules}
     if options.replace is not None and options.replace not in names:
         remedy = f"choose from {', '.join(names)}" if names else "it has none, so leave it out"
         raise InputError(f"--replace {options.replace}: {site.path} has no such rule; {remedy}")
+    if options.method == "published" and (has_reference or options.max_stops is not None):
+        option = "--reference-series" if has_reference else "--max-stops"
+        raise InputError(f"{option} is for --method closed-loop; leave out one of them")
     for turbine in site.turbines:
         if (guard := turbine.rulebook.guard) and options.guard and guard.rule != options.replace:
             raise InputError(
@@ -73,98 +112,80 @@ def _budget(site: Site, turbine: Turbine, surveys: Mapping[str, Survey]) -> Budg
     return replace(budget, season=min(seasons, key=lambda season: season.start))
 
 
-def _trial(turbine: Turbine, budget: Budget, replaced: str | None) -> Trial:
-    rules = {rule.name: rule for rule in turbine.rulebook.rules}
-    old = rules.pop(replaced, None) if replaced else None
-    names = (f"{_RULE_NAME}-{n}" if n > 1 else _RULE_NAME for n in count(1))
-    name = old.name if old else next(name for name in names if name not in rules)
-    others = replace(turbine.rulebook, rules=tuple(rules.values()), guard=None)
-    return Trial(others, name, old.terms if old else Terms(), budget)
+def _trial(turbine: Turbine, budget: Budget, change: RuleChange, first_day: int) -> Trial:
+    rules = tuple(in_any_year(rule) for rule in change.staying if change.counts(rule, first_day))
+    others = replace(turbine.rulebook, rules=rules, guard=None)
+    return Trial(others, in_any_year(change.new), budget)
 
 
-def _samples(
-    trial: Trial, series: Series, curve: PowerCurve | None, energy: EnergyChoice
-) -> list[Sample]:
-    replays = replay_years(trial.others, trial.budget, series, curve, energy)
-    return [sample for sample in map(Sample, replays) if sample.coverage > 0]
-
-
-def _usable(samples: Sequence[Sample]) -> list[Sample]:
-    return [sample for sample in samples if sample.coverage >= LEAST_COVERAGE]
-
-
-def _coverages(samples: Sequence[Sample]) -> str:
-    return ", ".join(f"{s.coverage:.0%} in {s.replay.year.number}" for s in samples) or "none"
-
-
-def _too_little(trial: Trial, samples: Sequence[Sample]) -> InputError:
-    return InputError(
-        f"too little data to plan: a season needs wind for {LEAST_COVERAGE:.0%} of the night "
-        f"slots from {trial.budget.season}, and the data has {_coverages(samples)}; add data"
+def _freedom(
+    site: Site, turbine: Turbine, change: RuleChange, series: Series, options: PlanOptions
+) -> Freedom:
+    """A plan chooses only what the site file leaves open, and what the data can show."""
+    if options.method == "published":
+        return Freedom()
+    own, cadence = turbine.settings, turbine.rulebook.cadence
+    is_rolling = not cadence.is_slot_wise and resolved(cadence, series) == cadence
+    has_margin = own.hysteresis is not None or "hysteresis" in site.settings.model_fields_set
+    has_mean = "wind_mean_s" in (own.decisions or site.settings.decisions).model_fields_set
+    stops_matter = own.dynamics is not None or is_rolling or options.max_stops is not None
+    return Freedom(
+        margin=stops_matter and not has_margin,
+        # All rules share the mean, and a shorter one would change what another permit says.
+        wind_mean=is_rolling and not has_mean and not change.staying,
+        max_stops=options.max_stops,
     )
 
 
-def _warnings(plan: TurbinePlan, samples: Sequence[Sample], series: Series) -> Iterator[str]:
-    yield from missing_signal_warnings(plan.rulebook, series)
-    for sample in samples:
-        if sample.coverage <= WARN_COVERAGE:
-            scaled = f"fatalities are scaled up by Z = {1 / sample.coverage:.2f}"
-            outcome = scaled if sample.coverage >= LEAST_COVERAGE else "the season is left out"
-            covered = f"wind for {sample.coverage:.0%} of the night slots"
-            yield f"{sample.replay.year.number}: {covered}; {outcome}"
-    limit = plan.trial.budget.limit
-    if all(sample.risk[~sample.replay.real.stop].sum() < limit for sample in plan.samples):
-        staying = ", ".join(rule.name for rule in plan.trial.others.rules)
-        how = f"by the rules that stay ({staying}; see --replace)" if staying else "with no stop"
-        yield f"the measured seasons need no new table: the budget is kept {how}"
-    for score in plan.scores:
-        if score.fatalities >= limit:
-            yield (
-                f"{score.year}: under a real controller this table gives {score.fatalities:.3f} "
-                f"fatalities and misses the budget of {limit:g}; --method closed-loop keeps it"
-            )
+@dataclass(frozen=True)
+class _Planned:
+    plan: TurbinePlan
+    change: RuleChange
+    lowering: Lowering | None
+    notices: list[str]
+    warnings: list[str]
 
 
-def _plan(
-    site: Site, series: Series, inputs: PlanInputs, options: PlanOptions
-) -> tuple[TurbinePlan, list[str]]:
-    turbine = site.turbine(series.turbine)
-    trial = _trial(turbine, _budget(site, turbine, inputs.surveys), options.replace)
-    curve, warnings = configured_curve(site, turbine), []
-    samples = _samples(trial, series, curve, options.energy)
-    if len(samples) > 1 and not _usable(samples):
-        years = [s.replay.year for s in sorted(samples, key=lambda s: s.coverage, reverse=True)]
-        warnings.append(
-            f"no season has enough wind ({_coverages(samples)}), so the gaps of "
-            f"{years[0].number} are filled from the same dates of the other years"
-        )
-        samples = _samples(trial, spliced(years), curve, options.energy)
-    if not _usable(samples):
-        raise _too_little(trial, samples)
+def _plan(site: Site, series: Series, inputs: PlanInputs, options: PlanOptions) -> _Planned:
+    turbine, survey = site.turbine(series.turbine), inputs.surveys.get(series.turbine)
+    budget = _budget(site, turbine, inputs.surveys)
+    change = change_rules(site, turbine, budget.season, options.replace)
+    trial = _trial(turbine, budget, change, site.clock.day_of(series.start_s))
+    curve = configured_curve(site, turbine)
+    measured, warnings = measured_samples(trial, turbine.dynamics, series, curve, options.energy)
     long = inputs.references.get(turbine.id)
     seasons = Seasons(
-        measured=_usable(samples),
-        reference=_usable(_samples(trial, long.series, long.curve, "auto")) if long else (),
-        confidence=options.confidence,
+        measured=measured,
+        reference=reference_samples(trial, turbine.dynamics, long) if long else (),
+        share_of_years=options.share_of_years,
         annual_yield_mwh=turbine.settings.annual_yield_mwh,
+        standard_error=survey.standard_error if survey else standard_error(site, turbine),
     )
-    plan = plan_turbine(turbine.id, trial, seasons, options.method, options.guard)
-    warnings += _warnings(plan, samples, series)
-    return plan, [f"{turbine.id}: {warning}" for warning in warnings]
+    freedom = _freedom(site, turbine, change, measured[0].replay.year.series, options)
+    plan = plan_turbine(turbine.id, trial, seasons, options.method, options.guard, freedom)
+    lower = lowering(turbine.rulebook, change, plan.table)
+    warnings += plan_warnings(turbine, plan, seasons, change, lower)
+    return _Planned(plan, change, lower, list(plan_notices(turbine, change)), warnings)
 
 
 def plan_site(site: Site, inputs: PlanInputs, options: PlanOptions) -> SitePlan:
     """A plan for every turbine with data. If any cannot be planned, there is none."""
-    check_options(site, options)
-    plans, warnings, problems = [], [], []
+    check_options(site, options, bool(inputs.references))
+    done, problems = dict[str, _Planned](), []
     for series in inputs.series:
         try:
-            plan, remarks = _plan(site, series, inputs, options)
+            done[series.turbine] = _plan(site, series, inputs, options)
         except InputError as error:
             problems += [f"{series.turbine}: {problem}" for problem in error.problems]
-        else:
-            plans.append(plan)
-            warnings += remarks
     if problems:
         raise InputError(*problems)
-    return SitePlan(site, options, inputs.surveys, tuple(plans), tuple(warnings))
+    return SitePlan(
+        site=site,
+        options=options,
+        surveys=inputs.surveys,
+        turbines=tuple(one.plan for one in done.values()),
+        changes={name: one.change for name, one in done.items()},
+        lowerings={name: one.lowering for name, one in done.items() if one.lowering},
+        notices=tuple(ABOUT(subject=n, remark=t) for n, one in done.items() for t in one.notices),
+        warnings=tuple(ABOUT(subject=n, remark=t) for n, one in done.items() for t in one.warnings),
+    )

@@ -1,14 +1,12 @@
-"""A plan as text for people and as JSON."""
+"""A plan as text."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from textwrap import fill
 
 from controller.command_line import text_table
-from simulator.planning.planner import TurbinePlan
-from simulator.planning.site import SitePlan
-from simulator.reports.recordings.text import survey_json, survey_text
+from simulator.planning import SitePlan, TurbinePlan
+from simulator.reports.recordings.text import survey_text
 from simulator.reports.replay import VERDICT_WORDS, fatalities_figure, figure
 
 _METHODS = {
@@ -25,11 +23,12 @@ def _comparison(plan: TurbinePlan, price_per_mwh: float | None) -> str:
     header = ["", "season", "verdict", "fatalities", "MWh lost", "% of yield", "stops", "cost"]
     rows = []
     for method, scores in plan.comparison.items():
-        name = f"{'*' if scores is plan.scores else ' '} {_METHODS[method]}"
+        is_written = scores is plan.scores
+        name = "no new table" if is_written and plan.table is None else _METHODS[method]
         name += f", {plan.single_cut_in_mps:g} m/s" if method == "single" else ""
         rows += [
             [
-                name if score is scores[0] else "",
+                f"{'*' if is_written else ' '} {name}" if score is scores[0] else "",
                 str(score.year),
                 VERDICT_WORDS[score.fatalities < limit],
                 fatalities_figure(score.fatalities, limit),
@@ -44,63 +43,59 @@ def _comparison(plan: TurbinePlan, price_per_mwh: float | None) -> str:
     return text_table(header[:width], [row[:width] for row in rows], "<<<")
 
 
-def _turbine_lines(plan: TurbinePlan, price_per_mwh: float | None) -> Iterator[str]:
-    budget = plan.trial.budget
+def _variants(plan: TurbinePlan, price_per_mwh: float | None) -> str:
+    header = ["  release margin", "wind mean", "stops", "MWh lost", "cost"]
+    rows = [
+        [
+            f"{'*' if plan.uses(variant) else ' '} {variant.release_margin_mps:g} m/s",
+            f"{variant.wind_mean_s} s",
+            f"{variant.stops:.0f}",
+            figure(variant.energy_lost_mwh, 1),
+            figure(variant.cost(price_per_mwh), 0),
+        ]
+        for variant in plan.variants
+    ]
+    width = len(header) - (price_per_mwh is None)
+    return text_table(header[:width], [row[:width] for row in rows], "<")
+
+
+def _turbine_lines(site_plan: SitePlan, plan: TurbinePlan) -> Iterator[str]:
+    budget, price_per_mwh = plan.trial.budget, site_plan.options.price_per_mwh
     yield (
         f"{plan.id}: rule {plan.trial.name}, {budget.season}; "
         f"site factor {budget.model.site_factor:.4f}, budget below {budget.limit:g}"
     )
     yield _comparison(plan, price_per_mwh)
+    if plan.variants:
+        yield "\nWhat fewer stops cost in a mean season, each margin with its table and no guard:"
+        yield _variants(plan, price_per_mwh) + "\n"
+    for verdict in plan.verdicts:
+        if verdict.site_factor_standard_error:
+            yield (
+                f"{verdict.year}: the site factor's error and the gaps allow "
+                f"{verdict.fatalities_low:.2f} to {verdict.fatalities_high:.2f} fatalities; "
+                "the error of the risk model itself is left out."
+            )
     if plan.q_threshold is not None:
         yield f"The published method's Q threshold is {plan.q_threshold:,.0f}."
-    if staying := [rule.name for rule in plan.trial.others.rules]:
+    if staying := site_plan.rules_relied_on(plan):
         yield f"The figures include the rules that stay: {', '.join(staying)} (see --replace)."
     if plan.reference_seasons:
         kept = f"{plan.reference_seasons_kept} of {plan.reference_seasons}"
         yield f"The table alone keeps the budget in {kept} reference years."
     yield f"Lost energy: {'; '.join(plan.energy_sources)}."
+    if lowering := site_plan.lowerings.get(plan.id):
+        yield fill(f"Needs approval: {lowering.in_words(plan.trial.name)}.", 100)
 
 
-def plan_text(plan: SitePlan, site_file: Path, price_per_mwh: float | None) -> str:
+def plan_text(plan: SitePlan, site_file: Path) -> str:
     parts = []
     for turbine in plan.turbines:
         if survey := plan.surveys.get(turbine.id):
             parts.append(survey_text(survey))
-        parts.append("\n".join(_turbine_lines(turbine, price_per_mwh)))
+        parts.append("\n".join(_turbine_lines(plan, turbine)))
     parts.append(
         f"* is written to {site_file}. Every table is replayed as a real controller would run it;\n"
         "the least possible loss needs hindsight, which no controller has."
     )
     return "\n\n".join(parts)
-
-
-def _turbine_json(plan: TurbinePlan, table: str, price_per_mwh: float | None) -> dict[str, Any]:
-    return {
-        "id": plan.id,
-        "site_factor": plan.trial.budget.model.site_factor,
-        "q_threshold": plan.q_threshold,
-        "table": table,
-        "method": plan.method,
-        "rule": plan.trial.name,
-        "guard": plan.guard is not None,
-        "single_cut_in_mps": plan.single_cut_in_mps,
-        "reference_years": plan.reference_seasons,
-        "reference_years_kept": plan.reference_seasons_kept,
-        "comparison": {
-            method: [asdict(score) | {"cost": score.cost(price_per_mwh)} for score in scores]
-            for method, scores in plan.comparison.items()
-        },
-    }
-
-
-def plan_json(
-    plan: SitePlan, tables: Mapping[str, str], price_per_mwh: float | None
-) -> dict[str, Any]:
-    """`tables` says where each turbine's table is."""
-    return {
-        "turbines": [
-            _turbine_json(turbine, tables[turbine.id], price_per_mwh)
-            | {"survey": survey_json(s) if (s := plan.surveys.get(turbine.id)) else None}
-            for turbine in plan.turbines
-        ]
-    }

@@ -1,4 +1,4 @@
-"""The options for bat recordings, and the surveys that they give."""
+"""The options for bat recordings."""
 
 import argparse
 import re
@@ -6,18 +6,15 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from controller.command_line import advanced_group, remark
+from controller.command_line import advanced_group
 from controller.core.calendar.season import day_number
 from controller.errors import InputError
 from simulator.commands.options.data import zone_argument
 from simulator.readers.detections import NightSpan, Recordings
 from simulator.readers.detections.columns import MEANINGS
-from simulator.readers.detections.remarks import Remarks
-from simulator.series import Dataset
 
 if TYPE_CHECKING:
-    from controller.settings import Site
-    from simulator.recordings import Survey
+    from simulator.recordings import SurveyOptions
 
 _SPAN = "[ID=]FIRST[..LAST]"
 _NEED_DETECTIONS = (
@@ -145,16 +142,7 @@ def recordings_of(args: argparse.Namespace) -> Recordings | None:
     )
 
 
-def read_surveys(args: argparse.Namespace, site: "Site", dataset: Dataset) -> dict[str, "Survey"]:
-    """By turbine id; one without an entry keeps its site factor. Remarks go to standard error."""
-    if (recordings := recordings_of(args)) is None:
-        return {}
-    from simulator.recordings import SurveyOptions
-    from simulator.recordings.turbines import survey_site
+def survey_of(args: argparse.Namespace) -> "SurveyOptions":
+    from simulator.recordings import SurveyOptions  # only `plan` needs the package
 
-    remarks = Remarks()
-    options = SurveyOptions(args.site_factor_year, args.drop_quiet_months, args.own_activity_model)
-    try:
-        return survey_site(site, dataset.series, recordings, options, remarks)
-    finally:  # what was assumed may explain an error
-        remark(remarks.notices, remarks.warnings)
+    return SurveyOptions(args.site_factor_year, args.drop_quiet_months, args.own_activity_model)

@@ -3,16 +3,10 @@
 import argparse
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from controller.command_line import add_renamed, advanced_group, positive_float, remark
+from controller.command_line import add_renamed, advanced_group, positive_float
 from simulator.climate.long_term import ReferenceFiles
 from simulator.commands.options.data import add_data_arguments, read_options
-from simulator.series import Dataset
-
-if TYPE_CHECKING:
-    from controller.settings import Site
-    from simulator.climate.long_term.synthetic import Synthetic
 
 
 def share_argument(text: str) -> float:
@@ -87,16 +81,3 @@ def reference_files(args: argparse.Namespace) -> ReferenceFiles:
     own = {option.dest: getattr(args, f"reference_{option.dest}") for option in _data_options()}
     options = read_options(argparse.Namespace(**own, keep_frozen=args.keep_frozen))
     return ReferenceFiles(tuple(args.reference), options, args.seed)
-
-
-def read_synthetic(
-    args: argparse.Namespace, site: "Site", dataset: Dataset
-) -> dict[str, "Synthetic"]:
-    """By turbine id; empty without a reference. Remarks go to standard error."""
-    if not args.reference:
-        return {}
-    from simulator.climate.long_term.site_wind import synthetic_wind
-
-    wind = synthetic_wind(site, dataset.series, reference_files(args), args.energy)
-    remark(wind.notices, wind.warnings)
-    return wind.by_turbine

@@ -1,12 +1,6 @@
 """The report on a plan: the planned site's replay, the other methods, and the bat recordings."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
-
-from simulator.planning.planner import TurbinePlan
-from simulator.planning.site import SitePlan
-from simulator.planning.verification import mean_score, planned_replays, planned_site
+from simulator.planning import SitePlan, TurbinePlan
 from simulator.reports.figures import BLUE, GREEN, GREY, ORANGE, PURPLE, VERMILION
 from simulator.reports.html.charts import image_uri, new_axes, uri_of
 from simulator.reports.html.page import MOST_DRAWN
@@ -31,10 +25,10 @@ def _trade_off_chart(plan: TurbinePlan, say: Language) -> str | None:
     fatalities, lost_mwh = zip(*plan.trade_off, strict=True)
     axes.plot(lost_mwh, fatalities, color=GREY, label=say("plan.curve"))
     axes.axhline(limit, color=VERMILION, linestyle="--", label=say("column.budget"))
-    means = {method: mean_score(scores) for method, scores in plan.comparison.items()}
+    means = plan.means
     for method, (mean_fatalities, mean_mwh) in means.items():
         marker, colour = _MARKERS[method]
-        label = say(f"method.{method}")
+        label = say(f"method.{'none' if method == plan.method and not plan.table else method}")
         size, fill = (10, "none") if method == "guarded" else (7, colour)  # it often hides another
         axes.plot(mean_mwh, mean_fatalities, marker, color=colour, ms=size, mfc=fill, label=label)
     # Far from the budget the curve runs on for ever, and would squeeze the methods into a dot.
@@ -47,27 +41,17 @@ def _trade_off_chart(plan: TurbinePlan, say: Language) -> str | None:
     return uri_of(axes)
 
 
-def plan_report(
-    plan: SitePlan,
-    dataset: Dataset,
-    inputs: Sequence[Path],
-    price_per_mwh: float | None,
-    language: str = "en",
-) -> str:
-    """`inputs` are all files that the plan was made from."""
+def plan_report(plan: SitePlan, language: str = "en") -> str:
     say, drawn = Language(language), plan.turbines[:MOST_DRAWN]
     surveys = list({survey.recorded_at: survey for survey in plan.surveys.values()}.values())
-    remarks = [f"{s.recorded_at}: {text}" for s in surveys for text in (*s.warnings, *s.notices)]
     return render_replays(
         "plan",
         say,
-        planned_site(plan),
-        replace(
-            dataset, paths=tuple(inputs), warnings=(*dataset.warnings, *plan.warnings, *remarks)
-        ),
-        planned_replays(plan),
+        plan.planned_site,
+        Dataset((), plan.paths, plan.notices, plan.warnings),
+        plan.replays,
         plan=plan,
-        price_per_mwh=price_per_mwh,
+        price_per_mwh=plan.options.price_per_mwh,
         trade_offs={turbine.id: _trade_off_chart(turbine, say) for turbine in drawn},
         surveys=surveys,
         plausibility={

@@ -1,10 +1,7 @@
-"""A survey of bat recordings as text and as JSON."""
-
-from dataclasses import asdict
+"""A survey of bat recordings as text."""
 
 from controller.command_line import text_table
 from simulator.recordings import Survey
-from simulator.recordings.plausibility import Profile
 from simulator.recordings.survey import SurveyYear
 
 _HEADER = (
@@ -60,33 +57,3 @@ def survey_text(survey: Survey) -> str:
     if survey.dropped_months:
         lines.append(f"Without the quiet months, the season is {survey.season}.")
     return "\n".join(lines)
-
-
-def _profile_json(profile: Profile, key: str) -> dict[str, object]:
-    columns = (profile.classes, profile.hours, profile.recorded, profile.modelled)
-    rows = zip(*(column.tolist() for column in columns), strict=True)
-    names = (key, "hours", "recorded", "modelled")
-    return {
-        "departure": profile.departure,
-        "classes": [dict(zip(names, row, strict=True)) for row in rows],
-    }
-
-
-def survey_json(survey: Survey) -> dict[str, object]:
-    checks = survey.plausibility
-    return {
-        "site_factor": survey.site_factor,
-        "site_factor_standard_error": survey.standard_error,
-        "valid": survey.valid,
-        "recorded_at": survey.recorded_at,
-        "own_activity_model": survey.activity_model is not None,
-        "dropped_months": list(survey.dropped_months),
-        "years": [asdict(year) for year in survey.years],
-        "by_wind": _profile_json(checks.wind, "from_mps"),
-        "by_month": _profile_json(checks.month, "month"),
-        "by_night_interval": _profile_json(checks.night_interval, "night_interval"),
-        "clock_shift_h": checks.clock_shift_h,
-        "daylight_share": checks.daylight_share,
-        "species_shares": checks.species_shares,
-        "warnings": list(survey.warnings),
-    }

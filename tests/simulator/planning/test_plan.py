@@ -124,7 +124,10 @@ def test_other_rules_stay_and_the_replaced_one_hands_on_its_conditions(plan, dat
     migration, permit = planned.rulebook.rules
     assert migration == original.turbines[0].rulebook.rules[1]
     assert (permit.season.start, permit.terms.conditions[0].limit) == ((3, 15), 5)
-    assert planned.settings.model_copy(update={"rules": None}) == original.turbines[0].settings
+    assert (
+        planned.settings.model_dump() | {"rules": None}
+        == original.turbines[0].settings.model_dump()
+    )
     assert (without_data.id, without_data.rulebook.rules[0].table.cut_in_mps[7, 2]) == ("007", 6.3)
     assert (
         1.99 < replayed(tmp_path / "far" / "away", haute_borne.year(2014)).seasons[0].fatalities < 2

@@ -6,18 +6,20 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from controller.command_line import json_text
+from controller.command_line import json_text, remark
 from controller.core.calendar.season import Season
 from controller.core.coefficients import ANABAT_SD1, BATCORDER
 from controller.errors import InputError
 from controller.settings import load_site
 from controller.settings.files.plan_files import activity_model_text
-from simulator.commands.options.recordings import add_recording_arguments, read_surveys
+from simulator.commands.options.recordings import add_recording_arguments, recordings_of, survey_of
+from simulator.planning.record import survey_json
+from simulator.readers.detections.remarks import Remarks
 from simulator.recordings.survey import combine_standard_errors
+from simulator.recordings.turbines import survey_site
 from simulator.replay.year import Year
 from simulator.reports.recordings.plots import plausibility_figure
-from simulator.reports.recordings.text import survey_json, survey_text
-from simulator.series import Dataset
+from simulator.reports.recordings.text import survey_text
 from tests.support.haute_borne import whole
 from tests.support.recordings import CLOCK, draw_times_s, write_detections
 from tests.support.sites import MODEL, TURBINE, seconds, write_site
@@ -33,7 +35,12 @@ def surveys(tmp_path):
         parser = argparse.ArgumentParser()
         add_recording_arguments(parser)
         every = series or [replace(whole(), turbine=turbine.id) for turbine in site.turbines]
-        return read_surveys(parser.parse_args(map(str, argv)), site, Dataset(tuple(every)))
+        args, remarks = parser.parse_args(map(str, argv)), Remarks()
+        if (recordings := recordings_of(args)) is None:
+            return {}
+        found = survey_site(site, every, recordings, survey_of(args), remarks)
+        remark(remarks.notices, remarks.warnings)
+        return found
 
     return run
 
