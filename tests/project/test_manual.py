@@ -69,7 +69,7 @@ def test_the_commands_run_in_order(page, desk, edge, sim):
         manual.write_reference(desk, 1999)
     with ExitStack() as servers:
         for example in examples(page):
-            if page.stem == "permits":  # each recipe is tried on its own rules
+            if page.stem in ("permits", "opcua"):  # these commands are about the YAML above them
                 write_joined("site.yaml", example.fragment)
             program = example.program
             argv = [f for word in example.words for f in expanded(word)]
