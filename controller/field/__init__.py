@@ -12,8 +12,9 @@
 
 No operation of a link raises. They may be called concurrently and may be cancelled.
 
-From the top down: `link` has a turbine's operations, `contact` judges whether a device is down,
-`sharing` reads a shared signal once, and `device` is what `modbus` and `opcua` implement.
+From the top down: `link` has a turbine's operations and `writer` its command styles, `contact`
+judges whether a device is down, `sharing` reads a shared signal once, and `device` is what
+`modbus` and `opcua` implement.
 """
 
 from controller.field.link import CommandReading, Link

@@ -10,7 +10,8 @@ from collections.abc import Awaitable, Callable, Hashable, Iterable
 from functools import partial
 from typing import TypeVar
 
-from controller.field.device import Device, DeviceError, NoAnswerError, Sample
+from controller.field.device import Device, DeviceError, NoAnswerError, RefusedError, Sample
+from controller.field.readings import interpret
 from controller.field.sharing import Sharing
 from controller.settings.wiring.commands import Method, Output
 from controller.settings.wiring.registers import Register
@@ -42,8 +43,8 @@ class Contact:
         self._sharing, self._asks_witness = sharing, asks_witness
         self._dead: set[_Request] = set()
         # Best witness first. Outputs may be write-only, so they begin last.
-        registers = {key: part for key, part in parts.items() if isinstance(part, Register)}
-        self._order = sorted(registers, key=lambda key: isinstance(registers[key], Output))
+        self.registers = [key for key, part in parts.items() if isinstance(part, Register)]
+        self._order = sorted(self.registers, key=lambda key: isinstance(parts[key], Output))
 
     def likeliest_first(self, keys: Iterable[str]) -> list[str]:
         """While the device is down each key gets its turn, in case only the others are dead."""
@@ -61,6 +62,27 @@ class Contact:
                 raise
         # The witness has answered, so the device may only just have come up.
         return await self._judged(request, partial(self._read, key))
+
+    async def read_valid(self, key: str) -> Sample:
+        """`data_valid` must be on before and after, as the turbine may come or go in between."""
+        flag = self.parts.get("data_valid")
+        if key == "data_valid" or not isinstance(flag, Signal):
+            return await self.read(key)
+        if self.fault:  # the flag may be all that is still dead
+            await self.read(key)
+        await self._require(flag)
+        sample = await self.read(key)
+        await self._require(flag)
+        return sample
+
+    async def _require(self, flag: Signal) -> None:
+        try:
+            reading = interpret(flag, await self.read("data_valid"))
+        except DeviceError as error:
+            raise RefusedError(self.fault or f"data_valid cannot be read: {error}") from None
+        if reading.value != 1:
+            why = reading.fault or "the device says that its data is not valid"
+            raise RefusedError(f"data_valid: {why}")
 
     async def write(self, key: str, raw: float) -> None:
         """A method is called, and `raw` is not used."""

@@ -8,22 +8,15 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from controller.field.contact import Contact
-from controller.field.device import (
-    DeviceError,
-    NoAnswerError,
-    RefusedError,
-    Sample,
-    UnclearError,
-    Words,
-)
+from controller.field.device import DeviceError, UnclearError, Words
 from controller.field.readings import Reading, interpret, own_part
 from controller.field.sharing import Sharing
-from controller.settings.wiring.commands import Command, Output, Pulse, State
+from controller.field.writer import Writer
+from controller.settings.wiring.commands import Command, State
 from controller.settings.wiring.registers import as_held
 from controller.settings.wiring.turbine_wiring import Wiring
 
-_LAST_BEAT = 0x7FFF  # fits every type
-_DATA_VALID = "data_valid"
+_DEAD_FEEDBACK_WAIT_S = 0.5
 _READ_ONLY = "the link is read-only"
 
 
@@ -53,17 +46,13 @@ class Link:
         self, wiring: Wiring, devices: dict[str, Contact], sharing: Sharing, read_only: bool
     ) -> None:
         self.wiring, self.devices, self.device_of = wiring, devices, wiring.device_names
-        self._sharing, self._read_only = sharing, read_only
+        self._read_only = read_only
         self._signals = wiring.signals.wired if wiring.signals else {}
-        self._parts = wiring.parts
-        self._main = devices[self.device_of.get(wiring.stop_key, next(iter(devices)))]
-        self._pulses = {
-            key: part
-            for key, part in self._parts.items()
-            if isinstance(part, Pulse) and part.length_s
-        }
-        self._open_pulses = set(self._pulses)  # an earlier daemon may have died in one
-        self._beats, self._last_beat_fault = 0, ""
+        self._contacts = {key: devices[name] for key, name in self.device_of.items()}
+        self._main = self._contacts.get(wiring.stop_key) or next(iter(devices.values()))
+        self._writer = Writer(self._contacts, sharing)
+        self._retry: asyncio.Task[CommandReading] | None = None
+        self.has_feedback_elsewhere = self._contacts.get("feedback", self._main) is not self._main
 
     @property
     def fault(self) -> str | None:
@@ -77,12 +66,7 @@ class Link:
 
     @property
     def lost_writes(self) -> int:
-        """Grows with each write without an answer that would undo a stop, were it to land late."""
-        keys = self._parts.keys() & {"command", "start_pulse", "start_method"}
-        return sum(self._sharing.lost_writes[self._contact(key).word(key)] for key in keys)
-
-    def _contact(self, key: str) -> Contact:
-        return self.devices[self.device_of[key]]
+        return self._writer.lost_writes
 
     async def read(self, name: str) -> Reading:
         """A signal by its key under `signals`."""
@@ -93,7 +77,7 @@ class Link:
         readings = {name: Reading(fault=f"{name} is not configured") for name in names}
         by_device = defaultdict(list)
         for name in filter(self._signals.__contains__, readings):
-            by_device[self._contact(name)].append(name)
+            by_device[self._contacts[name]].append(name)
         reads = [self._read_device(*each) for each in by_device.items()]
         for found in [await reads[0]] if len(reads) == 1 else await asyncio.gather(*reads):
             readings |= found
@@ -106,37 +90,28 @@ class Link:
                 readings[name] = Reading(fault=contact.fault)
                 continue
             try:
-                readings[name] = interpret(self._signals[name], await self._sample(name))
+                readings[name] = interpret(self._signals[name], await contact.read_valid(name))
             except DeviceError as error:
                 readings[name] = Reading(fault=str(error))
         return readings
-
-    async def _sample(self, key: str) -> Sample:
-        """`data_valid` must be on before and after, as the turbine may come or go in between."""
-        contact = self._contact(key)
-        if key == _DATA_VALID or _DATA_VALID not in contact.parts:
-            return await contact.read(key)
-        await self._require_valid_data(contact)
-        sample = await contact.read(key)
-        await self._require_valid_data(contact)
-        return sample
-
-    async def _require_valid_data(self, contact: Contact) -> None:
-        try:
-            flag = interpret(self._signals[_DATA_VALID], await contact.read(_DATA_VALID))
-        except DeviceError as error:
-            raise RefusedError(contact.fault or f"data_valid cannot be read: {error}") from None
-        if flag.value != 1:
-            why = flag.fault or "the device says that its data is not valid"
-            raise RefusedError(f"data_valid: {why}")
 
     async def read_command(self) -> CommandReading:
         """The feedback if there is one, and else the command register itself."""
         if (command := self.wiring.command) is None:
             return CommandReading(fault="command is not configured")
-        shown_in = command.feedback or command
+        if self.has_feedback_elsewhere and (contact := self._contacts["feedback"]).fault:
+            # It is tried in the background, so that the next stop need not sit out its timeouts.
+            if self._retry is None or self._retry.done():
+                self._retry = asyncio.create_task(self._read_shown(command))
+            await asyncio.wait([self._retry], timeout=_DEAD_FEEDBACK_WAIT_S)
+            if contact.fault:
+                return CommandReading(fault=f"feedback: {contact.fault}")
+        return await self._read_shown(command)
+
+    async def _read_shown(self, command: Command) -> CommandReading:
+        shown_in, key = command.feedback or command, "feedback" if command.feedback else "command"
         try:
-            sample = await self._sample("feedback" if command.feedback else "command")
+            sample = await self._contacts[key].read_valid(key)
         except DeviceError as error:
             return CommandReading(fault=f"feedback: {error}" if command.feedback else str(error))
         value = own_part(shown_in, float(sample.raw))
@@ -148,7 +123,7 @@ class Link:
             return CommandReading(fault="command is not configured")
         if self._read_only:
             return CommandReading(fault=_READ_ONLY, write_fault=_READ_ONLY)
-        found = await self._read_back(await self._send(command, stop))
+        found = await self._read_back(await self._writer.send(command, stop))
         if found.fault or found.state == ("stop" if stop else "release"):
             return found
         return replace(found, fault=found.write_fault or mismatch(command, stop, found.value))
@@ -163,7 +138,7 @@ class Link:
             value = as_held(value, dict(command))
         except ValueError as error:  # the register's type has changed since
             return CommandReading(fault=str(error), write_fault=str(error))
-        found = await self._read_back(await self._write("command", value))
+        found = await self._read_back(await self._writer.write("command", value, may_release=True))
         if found.fault or command.is_same(found.value, value):
             return found
         return replace(found, fault=found.write_fault or _reads_back(value, found.value))
@@ -174,40 +149,15 @@ class Link:
         found = CommandReading(fault=str(error)) if self.fault else await self.read_command()
         return replace(found, write_fault=str(error), may_land=error.may_land)
 
-    async def _send(self, command: Command, stop: bool) -> DeviceError | None:
-        side, trigger = "stop" if stop else "start", command.trigger(stop)
-        if trigger is None:
-            return await self._write("command", command.value_for(stop), is_stop=stop)
-        if not isinstance(trigger, Pulse):
-            return await self._write(f"{side}_method", math.nan, is_stop=stop)
-        key = f"{side}_pulse"
-        # Neither line may be left on: not ours, or there is no edge, nor the opposite one.
-        self._open_pulses |= self._pulses.keys() & self._contact(key).parts
-        await self._end_pulses(self._open_pulses & self._contact(key).parts.keys())
-        self._open_pulses |= self._pulses.keys() & {key}
-        try:
-            error = await self._write(key, trigger.value, is_stop=stop)
-            if not self._contact(key).fault:
-                await asyncio.sleep(trigger.length_s)
-        finally:  # also when cancelled
-            await self._end_pulses(self._open_pulses & {key})
-        return error
-
     async def end_pulses(self) -> str | None:
         """Put every pulse that may still be on to rest. Returns the fault, if any."""
-        return None if self._read_only else await self._end_pulses(self._open_pulses)
+        return None if self._read_only else await self._writer.end_pulses()
 
-    async def _end_pulses(self, keys: set[str]) -> str | None:
-        fault = None
-        for key in sorted(keys):
-            if fault and self._contact(key).fault:
-                continue
-            error = await self._write(key, self._pulses[key].rest, is_stop=True)
-            if error is None or isinstance(error, UnclearError):
-                self._open_pulses.discard(key)
-            else:
-                fault = f"{key} may still be on: {error}"
-        return fault
+    async def knock(self) -> None:
+        """See whether the device that takes the stop is back, when there is nothing to write."""
+        with suppress(DeviceError):
+            for key in self._main.likeliest_first(self._main.registers)[:1]:
+                await self._main.read(key)
 
     async def beat(self) -> str | None:
         """Write the heartbeat's next value. Returns the fault, if any."""
@@ -215,49 +165,8 @@ class Link:
             return "heartbeat is not configured"
         if self._read_only:
             return _READ_ONLY
-        toggles = heartbeat.is_bit or heartbeat.bit is not None or heartbeat.pattern == "toggle"
-        value = (self._beats + 1) % 2 if toggles else self._beats % _LAST_BEAT + 1
-        error, contact = await self._write("heartbeat", value), self._contact("heartbeat")
-        if isinstance(error, NoAnswerError) and not contact.fault and not self._last_beat_fault:
-            error = await self._write("heartbeat", value)  # one lost frame is no fault
-        if isinstance(error, UnclearError):
-            error = await self._beat_doubt(heartbeat, value, error)
-        self._beats += error is None
-        self._last_beat_fault = str(error or "")
-        return self._last_beat_fault or None
-
-    async def _beat_doubt(self, beat: Output, value: int, error: DeviceError) -> DeviceError | None:
-        """The read-back decides. It may be slow to show, so it gets a second look."""
-        for pause_s in (0, 1):
-            await asyncio.sleep(pause_s)
-            with suppress(DeviceError):
-                if own_part(beat, float((await self._sample("heartbeat")).raw)) == value:
-                    return None
-        return error
-
-    async def _write(self, key: str, value: float, is_stop: bool = False) -> DeviceError | None:
-        """`is_stop`: it would not undo a stop if it landed late."""
-        contact, part = self._contact(key), self._parts[key]
-        word, is_lost = contact.word(key), False
-        try:
-            async with self._sharing.locks[word]:
-                if isinstance(part, Output) and part.bit is not None:
-                    # It carries the other bits as they are now, which may be others' releases.
-                    value, is_stop = await self._with_bit(key, part.bit, value), False
-                is_lost = True  # until it has its answer; so also when cancelled
-                await contact.write(key, value)
-                is_lost = False
-        except DeviceError as error:
-            error.may_land = is_lost = is_lost and error.may_land
-            return error
-        finally:
-            self._sharing.lost_writes[word] += is_lost and not is_stop
-        return None
-
-    async def _with_bit(self, key: str, bit: int, value: float) -> float:
-        if not (word := float((await self._sample(key)).raw)).is_integer():
-            raise RefusedError(f"it holds {word:g}, which has no bits; remove bit")
-        return int(word) & ~(1 << bit) | int(value) << bit
+        error = await self._writer.beat(heartbeat)
+        return str(error) if error else None
 
 
 def _reads_back(written: float, found: float) -> str:

@@ -9,7 +9,7 @@ from controller.field.device import DeviceError, Sample, Words
 from controller.field.link import Link
 from controller.field.modbus.hints import other_places, value_hints
 from controller.field.readings import interpret, own_part
-from controller.settings.wiring.commands import Command, Feedback, Pulse
+from controller.settings.wiring.commands import Command, Feedback, Method, Pulse
 from controller.settings.wiring.registers import Register
 from controller.settings.wiring.signals import Flag, Measurement, Signal
 
@@ -76,11 +76,9 @@ def _is_only_written(link: Link, name: str, register: Register) -> bool:
     return register.bit is None and (has_feedback or isinstance(register, Pulse))
 
 
-async def _examine(link: Link, found: Finding, register: Register) -> Finding:
-    contact, is_output = (
-        link.devices[found.device or ""],
-        _is_only_written(link, found.name, register),
-    )
+async def _examine(link: Link, found: Finding) -> Finding:
+    contact, register = link.devices[found.device or ""], link.wiring.registers[found.name]
+    is_output = _is_only_written(link, found.name, register)
     try:
         sample = await contact.read(found.name)
     except DeviceError as error:
@@ -102,23 +100,37 @@ async def _examine(link: Link, found: Finding, register: Register) -> Finding:
     return found
 
 
+def _blank(name: str, part: Register | Method, device: str) -> Finding:
+    if isinstance(part, Method):
+        return Finding(
+            name, None, None, state="not called", device=device or None, node=part.method
+        )
+    found = Finding(name, part.table, part.address)
+    return replace(found, device=device or None, node=part.node, bit=part.bit)
+
+
 async def _probe_device(link: Link, device: str) -> list[Finding]:
     """A device that answers neither of its first two registers is asked no further."""
-    contact, has_answered = link.devices[device], False
-    findings: list[Finding] = []
-    for name, part in contact.parts.items():
-        if not isinstance(part, Register):
-            found = Finding(name, None, None, state="not called", node=part.method)
-            findings.append(replace(found, device=device or None))
-            continue
-        found = Finding(name, part.table, part.address)
-        found = replace(found, device=device or None, node=part.node, bit=part.bit)
-        if has_answered or len(findings) < 2 or contact.fault is None:
-            findings.append(await _examine(link, found, part))
-            has_answered = has_answered or contact.fault is None
-        else:
-            findings.append(replace(found, fault=contact.fault))
-    return findings
+    contact = link.devices[device]
+    blank = {name: _blank(name, part, device) for name, part in contact.parts.items()}
+    found: dict[str, Finding] = {}
+    waiting = list(contact.registers)
+    silent = []  # before the first answer
+    while waiting and len(silent) < 2:
+        name = waiting.pop(0)
+        found[name] = await _examine(link, blank[name])
+        if contact.fault is None:
+            break
+        silent.append(name)
+    if contact.fault:
+        unasked = {name: replace(blank[name], fault=contact.fault) for name in waiting}
+        return list((blank | found | unasked).values())
+    for name in (*silent, *waiting):
+        found[name] = await _examine(link, blank[name])
+        if name in silent and contact.fault is None and blank[name].node is None:
+            hint = "the first request got no reply; if that is always so, try connect_delay_s: 1"
+            found[name] = replace(found[name], hints=(*found[name].hints, hint))
+    return list((blank | found).values())
 
 
 async def probe(link: Link) -> list[Finding]:

@@ -7,7 +7,7 @@ from controller.core.weather import SIGNAL_KEYS
 from controller.settings.guard_advice import guard_mismatch
 from controller.settings.rule_advice import rule_warnings
 from controller.settings.site import SOUTHERN, Site, Turbine, is_southern
-from controller.settings.wiring.checks import wiring_warnings
+from controller.settings.wiring.checks import shared_rotor_warnings, wiring_warnings
 
 _MOST_ZONE_OFFSET_H = 3.25  # Beijing time in western China is as far as a zone gets from the sun
 
@@ -28,6 +28,8 @@ def _place_warnings(site: Site) -> Iterator[str]:
 
 
 def _device_warnings(site: Site) -> Iterator[str]:
+    for place, warning in shared_rotor_warnings(site.settings.turbines):
+        yield site.problem(place, warning)
     used = {name for turbine in site.turbines for name in turbine.settings.connections}
     for name in site.settings.devices:
         if name not in used:

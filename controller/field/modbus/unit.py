@@ -139,10 +139,8 @@ class Unit:
 
     async def _first_reply(self, channel: Channel, request: bytes) -> bytes:
         """Some devices ignore what comes first, or too soon, on a new connection."""
-        to = self._settings
-        wakes = bool(to.host) and (
-            self._wakings >= 2 or self._silent_connections % _WAKE_EVERY == 1
-        )
+        to, wakings = self._settings, self._wakings
+        wakes = bool(to.host) and (wakings >= 2 or self._silent_connections % _WAKE_EVERY == 1)
         await channel.open(max(to.connect_delay_s, min(_WAKE_S, 2 * to.timeout_s) * wakes))
         # Only TCP's transaction ids tell the replies to two equal requests apart.
         repeats = wakes and not to.is_rtu and not is_write(request)
@@ -150,12 +148,14 @@ class Unit:
             reply = await channel.exchange(to.device_id, request, to.timeout_s)
         except SilenceError:
             self._silent_connections += 1
+            if wakes:  # unless the repeat is answered, waking is not what it needs
+                self._wakings = 0
             if not repeats:
                 raise
             reply = await channel.exchange(to.device_id, request, to.timeout_s)
             if not channel.is_numbered:  # a second reply would pass for the next request's
                 channel.close()
-        self._wakings += wakes
+        self._wakings = wakings + wakes
         self._silent_connections = 0
         return reply
 

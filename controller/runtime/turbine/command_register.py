@@ -43,7 +43,7 @@ _LOOK_AGAIN_S = 0.5
 _WATCH_S = 1.0
 _RESEND_S, _LONGEST_RESEND_S = 1.0, 60.0
 _LONGEST_RESEND_OF_EARLY_STOP_S = 10.0  # a turbine with a least time will soon take it
-_FEEDBACK_WAIT_S = 1.0  # a dead feedback device delays a stop by no more than this
+_FEEDBACK_WAIT_S = 1.0  # before a stop, for a feedback on another device
 
 
 def _command_of(link: Link) -> Command:
@@ -61,6 +61,7 @@ class CommandRegister:
         self.confirmation = Confirmation.NOT_SENT
         self.fault: str | None = None
         self.resend_at_s = -math.inf
+        self.is_delayed = False  # a release waits for `min_interval_s`
         self._memory, self._on_read = memory, on_read
         self._stop: bool | None = None  # the order
         self._sent: bool | None = None  # the last that the device took; None if not known
@@ -139,19 +140,22 @@ class CommandRegister:
             self._begin(stop)
         self.confirmation, command = Confirmation.PENDING, _command_of(link)
         was_down, found = link.fault is not None, await self._read_before(link)
-        self._expected = None
+        self._expected, self.is_delayed = None, False
         if self._shows_by_s is None and self._must_write(link, found, was_down):
             free_at_s = self._written_at_s + command.min_interval_s
-            if not stop and (elapsed_s() < free_at_s or not may_release()):
+            self.is_delayed = not stop and elapsed_s() < free_at_s
+            if self.is_delayed or not (stop or may_release()):
                 self.resend_at_s = max(free_at_s, elapsed_s() + _RESEND_S)
                 return
             found = await self._write(link, stop)
+        elif link.fault and command.feedback:
+            await link.knock()
         self._judge(link, found)
         if not link.fault:
             self._pulse_fault = await link.end_pulses()
 
     def _begin(self, stop: bool | None) -> None:
-        self._stop, self._pause_s = stop, _RESEND_S
+        self._stop, self._pause_s, self.is_delayed = stop, _RESEND_S, False
         self.fault = self._write_fault = self._shows_by_s = None
 
     @property
@@ -227,7 +231,7 @@ class CommandRegister:
         self._pause_s = _RESEND_S if link.fault else min(2 * self._pause_s, longest_s)
 
     async def _read_before(self, link: Link) -> CommandReading:
-        is_urgent = self._stop and self._sent is not True and _command_of(link).feedback
+        is_urgent = self._stop and self._sent is not True and link.has_feedback_elsewhere
         with suppress(TimeoutError):
             async with asyncio.timeout(_FEEDBACK_WAIT_S if is_urgent else None):
                 return await self._read(link)
@@ -246,6 +250,8 @@ class CommandRegister:
         if found.state is None:
             return
         command, memory, self._read_at_s = _command_of(link), self._memory, elapsed_s()
+        if self._written_at_s == -math.inf and found.state == "stop":
+            self._written_at_s = elapsed_s()  # an earlier daemon may have sent it just now
         if self._lost_writes != link.lost_writes:
             self._lost_writes, self._watch_until_s = link.lost_writes, elapsed_s() + SLOT_S
         self._on_read("foreign" if found.state == "power_on" else found.state)

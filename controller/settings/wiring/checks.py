@@ -27,6 +27,10 @@ def _place_of(turbine: int, key: str) -> Place:
     return "turbines", turbine, *(() if key in ("command", "heartbeat") else section), key
 
 
+def _name_of(turbines: Sequence[Wiring], index: int) -> str:
+    return f"turbine {getattr(turbines[index], 'id', index + 1)}"
+
+
 def _misplaced(index: int, turbine: Wiring, devices: Collection[str]) -> _Problems:
     """A turbine with no device at all is fine at the desk; the daemon asks for one."""
     connections, parts = turbine.connections, turbine.parts
@@ -74,13 +78,30 @@ def _overlaps(turbines: Sequence[Wiring]) -> _Problems:
                 if rival := next((each for each in earlier if not _may_share(each, claim)), None):
                     owner, remedy = rival.key, "give each its own address"
                     if rival.turbine != index:
-                        name = getattr(turbines[rival.turbine], "id", rival.turbine + 1)
-                        owner += f" of turbine {name}"
+                        owner += f" of {_name_of(turbines, rival.turbine)}"
                         remedy += ", or check host and device_id"
                     place = (*_place_of(index, key), "node" if register.node else "address")
                     yield place, f"{cell} is also used by {owner}; {remedy}"
                     break
                 earlier.append(claim)
+
+
+def _same_as_earlier(
+    turbines: Sequence[Wiring], keys: Collection[str]
+) -> Iterator[tuple[Place, str]]:
+    """Where one of these keys names what an earlier turbine's does, and which that is."""
+    first: dict[object, int] = {}
+    for index, turbine in enumerate(turbines):
+        connections, names = turbine.connections, turbine.device_names
+        for key, part in turbine.parts.items():
+            if key in keys and (to := connections.get(names[key])):
+                what = (
+                    part.model_copy(update={"device": None})
+                    if isinstance(part, Method)
+                    else part.place
+                )
+                if (earlier := first.setdefault((to.device, what), index)) != index:
+                    yield _place_of(index, key), _name_of(turbines, earlier)
 
 
 def _bus_conflicts(turbines: Sequence[Wiring]) -> _Problems:
@@ -104,7 +125,20 @@ def wiring_problems(
     misplaced = [
         each for n, wiring in enumerate(turbines) for each in _misplaced(n, wiring, devices)
     ]
-    return list(dict.fromkeys([*misplaced, *_overlaps(turbines), *_bus_conflicts(turbines)]))
+    calls = [
+        (place, f"is the same call as that of {other}; give each its own object or arguments")
+        for place, other in _same_as_earlier(turbines, ("stop_method", "start_method"))
+    ]
+    return list(
+        dict.fromkeys([*misplaced, *_overlaps(turbines), *calls, *_bus_conflicts(turbines)])
+    )
+
+
+def shared_rotor_warnings(turbines: Sequence[Wiring]) -> list[tuple[Place, str]]:
+    return [
+        (place, f"is also that of {other}, whose stop would confirm this one's; give each its own")
+        for place, other in _same_as_earlier(turbines, ("rotor_speed", "power"))
+    ]
 
 
 def _command_warnings(command: Command) -> Iterator[str]:

@@ -38,7 +38,10 @@ def _raw(value: Any) -> Any:
 
 _BIT_WORDS = {"true": 1, "on": 1, "false": 0, "off": 0}
 _UPPER_CASE = BeforeValidator(lambda text: text.upper() if isinstance(text, str) else text)
-_ONE_OR_MORE = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
+_ONE_OR_MORE = BeforeValidator(
+    lambda value: value if isinstance(value, list | tuple) else [value],
+    json_schema_input_type=float | list[float],
+)
 
 Raw = Annotated[Number, BeforeValidator(_raw)]
 RawValues = Annotated[tuple[Raw, ...], _ONE_OR_MORE]

@@ -72,6 +72,13 @@ def test_a_device_that_replies_as_unit_0_gets_its_hint(edge, tmp_path, peer):
     assert "set device_id: 0" in edge("probe", site).out
 
 
+def test_a_device_that_ignores_its_first_request_is_read_with_a_hint(edge, tmp_path, peer):
+    peer.script(silent)
+    site = write_site(tmp_path, turbines=[{"id": "T1", **wiring(peer.modbus(1, 0.5))}])
+    outcome = edge("probe", site)
+    assert (outcome.code, "connect_delay_s" in outcome.out) == (0, True)
+
+
 def test_each_device_is_shown_with_its_flags_pulses_and_feedback(edge, tmp_path, peer):
     peer.units[2].input, peer.units[2].coil = {0: 0b100, 1: 65535}, {}
     word, coil = {"device": "plc", "register": "input", "address": 0}, {"register": "coil"}

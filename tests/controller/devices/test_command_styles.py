@@ -185,11 +185,44 @@ async def test_a_least_time_delays_a_release_and_never_loses_a_stop(tmp_path):
 @fast
 async def test_a_stop_does_not_wait_for_the_least_time(tmp_path):
     async with peers() as (peer,):
-        peer.units[1].holding[0] = 1
+        peer.units[1].holding[0] = 1  # an earlier daemon's, of unknown age
         turbines = [wired(peer, command=COMMAND | {"min_interval_s": 360})]
-        async with SocketRig(tmp_path, "21:59", turbines=turbines) as rig:
+        async with SocketRig(tmp_path, "21:53", turbines=turbines) as rig:
+            await rig.until("21:58:55")
+            assert written(peer) == []
             await rig.until("22:00:10")
             assert written(peer) == [0, 1]
+
+
+@pytest.mark.parametrize("length_s", [0, 1])
+@fast
+async def test_a_relay_that_was_down_for_a_stop_is_seen_to_be_back_by_day(tmp_path, length_s):
+    async with peers(2) as (peer, relay):
+        relay.stop()
+        line = {"device": "relay", "length_s": length_s}
+        command = {key: PULSES[key] | line for key in ("stop_pulse", "start_pulse")}
+        site = {"devices": {"relay": {"modbus": where(relay)}}}
+        site["turbines"] = [wired(peer, command=PULSES | command)]
+        async with SocketRig(tmp_path, "03:50", **site) as rig:
+            await rig.until("04:05")
+            assert rig.alarms == {"link_down"}
+            relay.start()
+            await rig.until("04:07")
+            assert (rig.state, rig.alarms) == ("released", set())
+            assert 1 not in written(relay, START_LINE, "coil")
+
+
+@fast
+async def test_a_dead_data_valid_register_keeps_no_stop_from_a_device_that_is_back(tmp_path):
+    async with peers() as (peer,):
+        entry = wired(peer, heartbeat=None)
+        entry["signals"]["data_valid"] = {"register": "input", "address": 9}
+        peer.fault = silent
+        async with SocketRig(tmp_path, "22:00", turbines=[entry]) as rig:
+            await rig.until("22:02")
+            peer.fault = only(lambda request: request.address == 9, silent)
+            await rig.until("22:04")
+            assert (peer.units[1].holding[0], rig.state) == (1, "unknown")
 
 
 @pytest.mark.parametrize("late_s", [20, 300])
@@ -236,6 +269,15 @@ async def test_a_dead_feedback_device_keeps_neither_stop_nor_release_from_the_re
             assert "feedback: no reply" in dict(rig.raised)["command_failed"]
             await rig.until("04:01")
             assert peer.units[1].holding[0] == 0
+            for _ in range(5):  # at whichever point the feedback's timeouts are
+                rig.override("hold", "09:00")
+                await rig.wait(2.5)
+                assert peer.units[1].holding[0] == 1
+                rig.override(None)
+                await rig.wait(2.5)
+            scada.fault = None
+            await rig.wait(70)
+            assert rig.state == "released"
 
 
 @fast

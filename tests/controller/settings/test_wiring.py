@@ -237,6 +237,23 @@ def test_check_names_an_unused_device_and_a_detector_that_is_not_wired(tmp_path)
     assert "no detector_ok signal" in detector
 
 
+def test_one_turbines_method_or_rotor_does_not_serve_another(tmp_path):
+    def entry(number, arguments):
+        methods = {
+            "stop_method": METHOD | arguments,
+            "start_method": METHOD | {"arguments": -number},
+        }
+        command = methods | {"device": "scada", "feedback": {"node": f"ns=2;i={number}"}}
+        return turbine(f"T{number}", command=command, heartbeat__address=number)
+
+    devices = {"scada": {"opcua": SERVER}}
+    (problem,) = problems(tmp_path, entry(1, {}), entry(2, {}), devices=devices)
+    assert "stop_method: is the same call as that of turbine T1" in problem
+    turbines = [entry(1, {}), entry(2, {"arguments": 2})]
+    (warning,) = site_warnings(load_site(write_site(tmp_path, turbines=turbines, devices=devices)))
+    assert "rotor_speed: is also that of turbine T1" in warning
+
+
 def test_the_manuals_example_loads(tmp_path):
     example = re.search(r"```yaml\n(.*?)```", MANUAL.read_text(), re.DOTALL)[1]
     assert not problems(tmp_path, *YAML(typ="safe").load(example)["turbines"])
