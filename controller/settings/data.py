@@ -13,13 +13,19 @@ def _clock(text: str) -> str:
     return text
 
 
+def _not_zero(factor: float) -> float:
+    if factor == 0:
+        raise ValueError("must not be 0; write a factor such as 0.1")
+    return factor
+
+
 Header = Annotated[
     str,
     StringConstraints(strip_whitespace=True, min_length=1, max_length=400),
     WithJsonSchema({"type": ["string", "integer"]}),
 ]
 Unit = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=40)]
-Scale = Annotated[Number, Field(gt=0)]
+Scale = Annotated[Number, AfterValidator(_not_zero)]
 
 
 class ColumnSettings(Section):

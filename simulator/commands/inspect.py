@@ -1,7 +1,7 @@
 """Show what was understood of data files: columns, units, zone, period, coverage and losses.
 
-There is no site here, so stamps without a zone are shown as they are written, as if in UTC.
-Commands that have a site take its local time instead; --timezone settles it for all of them.
+With --config the files are read as the commands that have this site read them. Without it,
+stamps that have no zone are shown as they are written, as if in UTC.
 """
 
 import argparse
@@ -13,7 +13,7 @@ from controller.command_line import GOOD, add_json_argument, note, print_json, w
 from controller.files import refuse_overwriting
 from simulator.commands.options.data import add_data_arguments, read_data
 from simulator.readers import write_series
-from simulator.readers.reading import lag_warnings
+from simulator.readers.series.checks import lag_warnings
 from simulator.readers.series.summary import summarise
 from simulator.reports.inspection import inspection_document, inspection_text
 
@@ -28,14 +28,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DATA",
         help="text, workbook or parquet files, plain or packed",
     )
+    parser.add_argument(
+        "--config",
+        type=Path,
+        metavar="CONFIG",
+        help="a site file: use its zone and `data` section, and check the clock against the sun",
+    )
     parser.add_argument("--out", type=Path, metavar="CSV", help="write the clean series here")
+    parser.add_argument(
+        "--keep-fine",
+        action="store_true",
+        help="in --out, keep rows that are less than 10 minutes apart",
+    )
     add_json_argument(parser)
     add_data_arguments(parser, everyday=True)
 
 
 def run(args: argparse.Namespace) -> int:
-    refuse_overwriting([args.out], args.data)
-    reading = read_data(args.data, args)
+    site = None
+    if args.config is not None:
+        from controller.settings import load_site  # slow to import, and seldom needed here
+
+        site = load_site(args.config)
+    refuse_overwriting([args.out], [*args.data, *(site.inputs if site else ())])
+    reading = read_data(args.data, args, site=site)
     for warning in (lag := lag_warnings(reading.series)):
         warn(warning)
     reading = replace(reading, warnings=reading.warnings + lag)
@@ -43,9 +59,9 @@ def run(args: argparse.Namespace) -> int:
         notes = dict.fromkeys(text for table in reading.tables for text in table.notes)
         write_series(args.out, reading.series, note=" ".join(notes))
         note(f"wrote the clean series to {args.out}")
-        if any(table.zone_basis == "assumed" for table in reading.tables):
+        if site is None and any(table.zone_basis == "assumed" for table in reading.tables):
             warn(f"{args.out} states UTC, which was only assumed; if in doubt give --timezone")
-    summaries = summarise(reading, args.timezone or UTC)
+    summaries = summarise(reading, args.timezone or (site.zone if site else UTC))
     if args.json:
         print_json(inspection_document(reading, summaries))
     else:

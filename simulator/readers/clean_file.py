@@ -1,6 +1,6 @@
 """Writing the clean series, and the note that may stand above it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -8,15 +8,8 @@ import polars as pl
 
 from controller.core.slots import SLOT_S
 from controller.files import csv_text, replacing
-from simulator.series import SIGNALS, Series
-
-_NOTE_MARK = "# Note: "
-
-
-def notes_in(titles: Iterable[Sequence[str]]) -> list[str]:
-    """The notes among the rows above a header."""
-    lines = (", ".join(filter(None, row)) for row in titles)
-    return [line.removeprefix(_NOTE_MARK) for line in lines if line.startswith(_NOTE_MARK)]
+from simulator.readers.tables.titles import NOTE_MARK
+from simulator.series import FINE_SIGNALS, SIGNALS, Series
 
 
 def write_series(path: Path | str, series: Series | Iterable[Series], note: str = "") -> None:
@@ -24,6 +17,7 @@ def write_series(path: Path | str, series: Series | Iterable[Series], note: str 
 
     Signals that no series has are left out, and so is `turbine` where none is named.
     A series that holds each value for an hour gets a row for each hour.
+    One with fine data gets a row for each of its steps, and reads back equal with `keep_fine`.
     A `note` stands above the header, and whoever reads the file gets it as a warning.
     """
     every = [series] if isinstance(series, Series) else list(series)
@@ -31,7 +25,7 @@ def write_series(path: Path | str, series: Series | Iterable[Series], note: str 
     named = any(one.turbine for one in every)
     with replacing(Path(path)) as scratch, scratch.open("wb") as file:
         if note:
-            file.write(f"{_NOTE_MARK}{' '.join(note.split())}\n".encode())
+            file.write(f"{NOTE_MARK}{' '.join(note.split())}\n".encode())
             file.flush()  # polars writes to the descriptor
         for index, one in enumerate(every):
             _frame(one, signals, named).write_csv(
@@ -48,7 +42,12 @@ def _frame(series: Series, signals: list[str], named: bool) -> pl.DataFrame:
         for column in values.values()
     ):
         stride = 1
-    frame = pl.DataFrame({"time": series.slots_s * 1000} | values, nan_to_null=True)
+    times_s = series.slots_s
+    if (fine := series.fine) is not None:
+        stride, times_s = 1, np.arange(series.start_s, series.end_s, fine.step_s)
+        values = {name: np.repeat(column, SLOT_S // fine.step_s) for name, column in values.items()}
+        values |= {n: own for n in FINE_SIGNALS if (own := getattr(fine, n)) is not None}
+    frame = pl.DataFrame({"time": times_s * 1000} | values, nan_to_null=True)
     return frame.gather_every(stride).select(
         pl.col("time").cast(pl.Datetime("ms")),
         *([pl.lit(csv_text(series.turbine)).alias("turbine")] if named else []),

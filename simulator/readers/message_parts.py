@@ -1,16 +1,65 @@
-"""Pieces that the readers' messages share."""
+"""Pieces that the readers' messages share. Each is a `Remark` where it has words of its own."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import reduce
+
+from controller.core.remarks import ABOUT, Phrase, Remark
+
+_MORE = Phrase("read.more", "{names} and {count} more", "{names} und {count} weitere")
+_ALL = Phrase("read.all", "{names}", "{names}")
+_BOTH = Phrase("read.both", "{first}; {second}", "{first}; {second}")
+_ROW = Phrase("read.row", "1 row", "1 Zeile")
+_ROWS = Phrase("read.rows", "{count:,} rows", "{count:,} Zeilen")
+TURBINE = Phrase("read.turbine", "turbine {name}", "Anlage {name}")
+_OPTION = re.compile(r"--[a-z][a-z-]*")
 
 
 def listed(names: Iterable[str], most: int = 12) -> str:
     every = [name if name.isprintable() else repr(name) for name in names]
-    more = f" and {len(every) - most} more" if len(every) > most else ""
-    return ", ".join(every[:most]) + more
+    if len(every) > most:
+        return _MORE(names=every[:most], count=len(every) - most)
+    return _ALL(names=every) if any(isinstance(n, Remark) for n in every) else ", ".join(every)
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def row_count(count: int) -> Remark:
+    return _ROW() if count == 1 else _ROWS(count=count)
+
+
+def in_turn(texts: Iterable[str]) -> str:
+    """One or more texts, with semicolons between them."""
+    return reduce(lambda first, second: _BOTH(first=first, second=second), texts)
+
+
+def column_option(meaning: str, header: str) -> str:
+    """`--column` as it can be typed, in a Unix shell and on Windows."""
+    pair = f"{meaning}={header}"
+    if re.fullmatch(r"[\w=.#-]+", pair):
+        return f"--column {pair}"
+    return f"--column '{pair}'" if re.search(r'["$`!\\]', pair) else f'--column "{pair}"'
+
+
+def with_options_renamed(text: str, names: Mapping[str, str]) -> str:
+    """A message for files whose options have other names, such as `--reference-timezone`."""
+
+    def renamed(words: str) -> str:
+        return _OPTION.sub(lambda option: names.get(option[0], option[0]), words)
+
+    def value(one: object) -> object:
+        if isinstance(one, list | tuple):
+            return [value(item) for item in one]
+        is_ours = isinstance(one, Remark) or (isinstance(one, str) and one.startswith("--"))
+        return with_options_renamed(one, names) if is_ours and isinstance(one, str) else one
+
+    if not isinstance(text, Remark):
+        return renamed(text)
+    phrase = replace(text.phrase, en=renamed(text.phrase.en), de=renamed(text.phrase.de))
+    return phrase(**{name: value(one) for name, one in text.values.items()})
 
 
 class Remarks:
@@ -37,6 +86,6 @@ class Remarks:
 
 def _said(places_by_text: dict[str, list[str]]) -> tuple[str, ...]:
     return tuple(
-        f"{listed(dict.fromkeys(places), 2)}: {text}" if any(places) else text
+        ABOUT(subject=listed(dict.fromkeys(places), 2), remark=text) if any(places) else text
         for text, places in places_by_text.items()
     )

@@ -6,9 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from controller.core.remarks import Phrase
 from controller.core.slots import Floats
 from controller.errors import InputError
-from simulator.readers.columns.channels import choose_channels, columns_of
+from simulator.readers.columns.channels import choose_channels
+from simulator.readers.columns.column import columns_of
 from simulator.readers.columns.headers import header_key, signal_of
 from simulator.readers.columns.units_and_markers import POSSIBLE, converted
 from simulator.readers.message_parts import Remarks, listed
@@ -16,9 +18,11 @@ from simulator.readers.options import ReadOptions
 from simulator.readers.tables.any_file import read_tables
 from simulator.readers.tables.cells import Cells, Row, Table
 from simulator.readers.tables.numbers import read_numbers
+from simulator.readers.tables.titles import statements_of
 from simulator.series import PowerCurve
 
 _CLEAN_HEADER = "wind_speed_mps,power_kw"
+_TYPE_IN = Phrase("read.curve_type", "{type} in {place}", "{type} in {place}")
 _EXPECTED = f"wind speed and power, such as {_CLEAN_HEADER}"
 _SPEED = re.compile(r"\d\d?([.,]\d+)?")
 _FEWEST_SPEEDS = 3
@@ -87,13 +91,18 @@ def _from_columns(table: Table) -> PowerCurve:
             "keep one column of wind speed and one of power"
         )
     channels = {
-        one.meaning: one for one in choose_channels(columns, table.place, options, Remarks())
+        one.meaning: one
+        for one in choose_channels(
+            columns, table.place, options, Remarks(), statements_of(table.head)
+        )
     }
     if len(channels) != 2:
         raise InputError(f"{table.place}: found no columns of {_EXPECTED}")
     cells = table.read([column.index for column in columns])
     values = {
-        meaning: converted(_column(cells, one.column.index, meaning == "wind_speed"), one.unit)
+        meaning: converted(
+            _column(cells, one.column.index, meaning == "wind_speed") * one.scale, one.unit
+        )
         for meaning, one in channels.items()
     }
     return _curve(values["wind_speed"], values["power"], channels["power"].unit_stated, table.place)
@@ -117,7 +126,7 @@ def _from_catalogue(table: Table, turbine_type: str | None) -> PowerCurve:
     own = cells.where(np.arange(len(types)) == row)
     power = [_column(own, column, below_1000=False)[0] for column in speeds]
     wind_mps = np.array(list(speeds.values()))
-    return _curve(wind_mps, np.array(power), False, f"{types[row]} in {table.place}")
+    return _curve(wind_mps, np.array(power), False, _TYPE_IN(type=types[row], place=table.place))
 
 
 def _curve(wind_mps: Floats, power: Floats, in_kw: bool, source: str) -> PowerCurve:

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 
 from controller.command_line import text_table
+from controller.core.calendar.months import MONTH_NAMES
 from controller.core.slots import SLOT_S
 from simulator.readers.message_parts import counted, listed
 from simulator.readers.series.summary import Summary
 from simulator.readers.series.understood import Reading, TableFindings
 
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_MONTHS = [name[:3] for name in MONTH_NAMES[1:]]
 _LAYOUTS = {"long": "", "wide": ", turbines side by side", "listed": ", a row for each value"}
 
 
@@ -47,7 +48,9 @@ def _table(table: TableFindings, alike: bool) -> str:
         (
             column.meaning,
             listed([column.header or "(no header)"]),
-            (column.unit or "") + (" (assumed)" if column.unit_assumed else ""),
+            ("" if column.scale == 1 else f"{column.scale:g} ")
+            + (column.unit or "")
+            + (" (assumed)" if column.unit_assumed else ""),
         )
         for column in table.columns
     ]

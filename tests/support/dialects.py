@@ -3,9 +3,11 @@
 import csv
 import gzip
 import io
+import re
+import shlex
 import zipfile
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -22,6 +24,18 @@ HEADERS = {
     "english": ("Timestamp", "Turbine name", "Avg. wind speed ({})", "Power ({})", "Ambient temp."),
     "german": ("Zeit", "Anlage", "Wind Ø [{}]", "Leistung Ø [{}]", "Außentemperatur [°C]"),
     "french": ("Horodatage", "Éolienne", "Vitesse du vent ({})", "Puissance ({})", "Température"),
+    "scada": ("Date/Time", "WTG", "Turbine Wind Speed Mean ({})", "LV ActivePower ({})", "T2m"),
+    "logger": ("Time Stamp", "Asset", "Ch1_Anem_80.00m_N_Avg [{}]", "Turbine Power [{}]", "Temp"),
+}
+# The offset in hours, and the lines above the header that state it.
+STATED_CLOCKS = {
+    "title": (1, [["Time Zone:", "UTC+1:00"]]),
+    "table": (2, [["latitude", "utc_offset_seconds", "timezone"], ["50", "7200", "CET"], []]),
+    "prose": (0, [["All times are UTC"]]),
+}
+PARTS = {
+    "date": {"Year": "%Y", "Month": "%m", "Day": "%d", "Hour": "%H", "Minute": "%M"},
+    "ordinal": {"Year": "%Y", "DOY": "%j", "HHMM": "%H%M"},
 }
 _PER_MPS = {"m/s": 1, "km/h": 3.6, "mph": 3600 / 1609.344, "knots": 3600 / 1852}
 _PER_KW = {"kW": 1, "W": 1000, "MW": 0.001}
@@ -70,10 +84,28 @@ class Dialect:
     encoding: str = "utf-8"
     line_end: str = "\n"
     container: str = "plain"
+    clock: str = "local"  # or one of `STATED_CLOCKS`, or "false offsets"
+    parts: str = ""  # the time in columns: one of `PARTS`
+    unit_place: str = "header"  # or "title", "legend"
+    tenths: bool = False
+    stamp_stated: bool = False
+    heights: bool = False  # a second wind column, told apart by a second header row
+    name_header: str = ""  # one that the reader does not know
+    rain_words: tuple = ()  # for dry and for wet
 
     @property
     def options(self):
-        return ReadOptions(default_zone=BERLIN, stamp=self.stamp)
+        """What a user has to say, as the file does not."""
+        columns = {"turbine": self.name_header} if self.name_header and not self.wide else {}
+        is_false = self.clock == "false offsets"
+        return ReadOptions(
+            timezone=UTC if is_false else None,
+            ignore_offsets=is_false,
+            default_zone=BERLIN,
+            stamp=None if self.stamp_stated else self.stamp,
+            columns=columns | ({"wind_speed": "80"} if self.heights and not self.wide else {}),
+            scale={"wind_speed": 0.1} if self.tenths and self.unit_place != "legend" else {},
+        )
 
 
 def _number(value, unit, dialect):
@@ -84,8 +116,16 @@ def _number(value, unit, dialect):
 
 
 def _stamp(time_s, dialect):
-    moment = datetime.fromtimestamp(time_s + (600 if dialect.stamp == "end" else 0), BERLIN)
-    spelling = dialect.spelling
+    time_s += 600 if dialect.stamp == "end" else 0
+    moment, spelling = datetime.fromtimestamp(time_s, BERLIN), dialect.spelling
+    if dialect.clock in STATED_CLOCKS:
+        moment = moment.astimezone(timezone(timedelta(hours=STATED_CLOCKS[dialect.clock][0])))
+    elif dialect.clock == "false offsets":
+        moment = moment.astimezone(UTC).replace(tzinfo=BERLIN)
+    if dialect.parts:
+        return [moment.strftime(code).lstrip("0") or "0" for code in PARTS[dialect.parts].values()]
+    if spelling == "unix":
+        return [str(time_s)]
     if dialect.stamp == "end" and f"{moment:%H%M}" == "0000" and spelling.endswith(" %H:%M"):
         moment, spelling = moment - timedelta(days=1), spelling.replace("%H", "24")
     text = moment.strftime(spelling)
@@ -98,16 +138,23 @@ def rows_of(truth, dialect):
     units = (
         ("m/s", "kW") if dialect.language == "clean" else (dialect.wind_unit, dialect.power_unit)
     )
-    signals = [wind.format(units[0]), power.format(units[1]), temperature]
-    factors = (_PER_MPS[units[0]], _PER_KW[units[1]], 1)
+    wind, above = _wind_header(wind, units[0], dialect)
+    signals = [
+        wind,
+        power.format(units[1]),
+        temperature,
+        *["Niederschlag"] * bool(dialect.rain_words),
+    ]
+    factors = (_PER_MPS[units[0]] * (10 if dialect.tenths else 1), _PER_KW[units[1]], 1)
 
     def cells(row):
         each = zip(row, factors, (*units, "kW"), strict=True)
-        return [_number(value * factor, unit, dialect) for value, factor, unit in each]
+        rain = [dialect.rain_words[int(row[2] > 8)]] if dialect.rain_words else []
+        return [_number(value * factor, unit, dialect) for value, factor, unit in each] + rain
 
     count = len(next(iter(truth.values.values())))
     stamps = [_stamp(truth.start_s + 600 * slot, dialect) for slot in range(count)]
-    header = ["Date", "Time"] if len(stamps[0]) == 2 else [time]
+    header = list(PARTS.get(dialect.parts, ["Date", "Time"] if len(stamps[0]) == 2 else [time]))
     if dialect.case != "as is":
         header, signals = ([getattr(str, dialect.case)(h) for h in hs] for hs in (header, signals))
     if dialect.wide:
@@ -117,7 +164,7 @@ def rows_of(truth, dialect):
             for slot, stamp in enumerate(stamps)
         ]
     else:
-        header += [turbine, *signals]
+        header += [dialect.name_header or turbine, *signals]
         rows = [
             [*stamp, name, *cells(own[slot])]
             for slot, stamp in enumerate(stamps)
@@ -129,7 +176,22 @@ def rows_of(truth, dialect):
         rows = [rows[index] for index in np.random.default_rng(0).permutation(len(rows))]
     titles = [["Export of 10-minute data"], ["# created", "01.02.2024"], []] * dialect.titles
     total = [[], ["Total", *[""] * (len(header) - 3), "123456", ""]] * dialect.total
+    titles += STATED_CLOCKS.get(dialect.clock, (0, []))[1] + above
+    titles += [[f"Time stamps mark the {dialect.stamp} of the interval"]] * dialect.stamp_stated
+    if dialect.heights and not dialect.wide:
+        at = header.index(signals[0])
+        heights = ["height", *[""] * (at - 1), "80", *[""] * (len(signals) - 1), "10"]
+        header, rows = [*header, signals[0]], [heights, *([*row, "1"] for row in rows)]
     return [*titles, header, *rows, *total]
+
+
+def _wind_header(header, unit, dialect):
+    """The header, and the lines above it that give its unit."""
+    if dialect.unit_place == "header":
+        return header.format(unit), []
+    if dialect.unit_place == "title":
+        return "Wind speed", [["Units", unit], []]
+    return "WS80M", [[f"WS80M = mean (in {'0.1 ' * dialect.tenths}{unit})"]]
 
 
 def text_of(rows, dialect):
@@ -206,6 +268,13 @@ def refusal(folder, *lines, **options):
     with pytest.raises(InputError) as caught:
         read_lines(folder, *lines, **options)
     return str(caught.value)
+
+
+def remedy(message, number=0):
+    """The options that a message spells out in full, as a shell would split them."""
+    option = r"--[a-z-]+(?: (?!and\b|changes\b)(?:\"[^\"]*\"|'[^']*'|[^\s,;)-][^\s,;)]*))?"
+    found = re.findall(rf"{option}(?: {option})*", message)
+    return shlex.split(found[number].rstrip("."))
 
 
 def same(values, expected):

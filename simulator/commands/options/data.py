@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from controller.command_line import advanced_group, positive_float, remark
+from controller.command_line import advanced_group, finite_float, remark
 from controller.core.calendar.zones import zone_or_offset
 from simulator.readers import ReadOptions, read_series, read_site_series, site_read_options
 from simulator.readers.columns.headers import unit_named
@@ -57,7 +57,9 @@ def _unit_pair(text: str) -> tuple[str, str]:
 
 def _scale(text: str) -> tuple[str, float]:
     meaning, factor = _pair(text, VOCABULARY, "wind_speed=0.1")
-    return meaning, positive_float(factor.replace(",", "."))
+    if not (number := finite_float(factor.replace(",", "."))):
+        raise argparse.ArgumentTypeError(f"{text}: the factor must not be 0")
+    return meaning, number
 
 
 def _unit(meaning: str, text: str) -> str:
@@ -166,6 +168,7 @@ def read_options(args: argparse.Namespace, default_zone: tzinfo | None = None) -
         ignore_offsets=args.ignore_offsets,
         units=dict(args.unit),
         scale=dict(args.scale),
+        keep_fine=getattr(args, "keep_fine", False),
     )
 
 

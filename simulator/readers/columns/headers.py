@@ -15,6 +15,10 @@ TimeKind: TypeAlias = Literal["stamp", "date", "clock", "vague"]
 PLAIN, VAGUE, LOOSE = range(3)
 _LONGEST_KEY = 80
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+# The scale in front of a unit: `0.1 m/s`, `1/10 °C`, `tenths of mm`.
+SCALE = re.compile(
+    r"(?i)(?<![\w.,])(?:0[.,]0*1|1/10+|tenths?(?: of)?(?: an?)?|zehntel) ?(?=[^\W\d]|°)"
+)
 _CHANNEL_NUMBER = re.compile(r"\s*\(\d+\)$")
 
 
@@ -41,7 +45,7 @@ def _grammar(meaning: str, rank: int) -> re.Pattern[str]:
 
 
 def _signal_key(header: str) -> str:
-    return header_key(_CHANNEL_NUMBER.sub("", header))[: _LONGEST_KEY + 1]
+    return header_key(SCALE.sub("", _CHANNEL_NUMBER.sub("", header)))[: _LONGEST_KEY + 1]
 
 
 @lru_cache(maxsize=4096)
@@ -68,6 +72,7 @@ def names_other_statistic(text: str) -> bool:
     return re.search(words.NOT_MEAN, _signal_key(text)) is not None
 
 
+@lru_cache(maxsize=4096)
 def unit_named(meaning: str, text: str) -> str | None:
     """The unit that a text is a spelling of."""
     units = VOCABULARY[meaning].units
@@ -84,6 +89,12 @@ def unit_of(meaning: str, header: str, below: Sequence[str]) -> str | None:
     for text in (*within, *_BRACKETS.findall(header), *below, *endings):
         if unit := unit_named(meaning, text):
             return unit
+    return None
+
+
+def unit_by_custom(meaning: str, header: str) -> str | None:
+    """The unit that goes with a header such as `Ws_avg` or `Rain total`."""
+    key = _signal_key(header)
     if meaning == "rain" and re.search(words.AMOUNT, key):
         return "mm"
     signal = VOCABULARY[meaning]
@@ -92,16 +103,28 @@ def unit_of(meaning: str, header: str, below: Sequence[str]) -> str | None:
     return None
 
 
+def bracketed(text: str) -> list[str]:
+    return _BRACKETS.findall(text)
+
+
 def foreign_unit(header: str, below: Sequence[str]) -> str | None:
     """A stated unit that would be misread if the usual one were assumed."""
-    pattern = "bft|beaufort|fts|fps|cms|dms|01ms|mmin|[kmg]?wh|k?var?h?|percent|pu|hz|rpm|deg"
+    pattern = (
+        "bft|beaufort|fts|fps|cms|dms|mms|mmin|kmd(?:ay)?|[kmg]?wh|k?var?h?|percent|pu|hz|rpm|deg|rad"
+        "|gm3|gkg|[hk]pa|mv|ma|volts?|(?:x?10+x?)(?:ms|k?w|degc)|(?:ms|k?w|degc)x?10+"
+    )
     texts = (*_BRACKETS.findall(header), *below, re.split(r"[\s_]", header)[-1])
     return next((text for text in texts if is_word(pattern, text)), None)
 
 
+def bare_time(header: str) -> str:
+    """A time column's header without its pattern or offset."""
+    return re.sub(r"(?i)(utc|gmt) ?[+-] ?[\d:]+", "", _BRACKETS.sub("", header))[:_LONGEST_KEY]
+
+
 @lru_cache(maxsize=4096)
 def time_kind(header: str) -> TimeKind | None:
-    bare = re.sub(r"(?i)(utc|gmt) ?[+-][\d:]+", "", _BRACKETS.sub("", header))[:_LONGEST_KEY]
+    bare = bare_time(header)
     kinds: dict[TimeKind, str] = {"stamp": words.STAMP, "date": words.DATE, "clock": words.CLOCK}
     for kind, pattern in kinds.items():
         if is_word(pattern, bare, words.STAMP_QUALIFIERS):

@@ -6,16 +6,32 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from controller.core.slots import Bools
-from simulator.readers.columns.channels import Channel, Column, choose_channels, side_by_side
+from controller.core.remarks import Phrase
+from controller.core.slots import Bools, Floats
+from simulator.readers.columns.channels import Channel, choose_channels
+from simulator.readers.columns.column import Column
 from simulator.readers.columns.headers import header_key
 from simulator.readers.columns.layout import Layout, Listing
-from simulator.readers.columns.units_and_markers import Values, clean_values
+from simulator.readers.columns.units_and_markers import (
+    IMPOSSIBLE,
+    MARKER,
+    Values,
+    clean_values,
+    stated_markers,
+)
 from simulator.readers.columns.vocabulary import OFF, ON, SWITCHES
+from simulator.readers.columns.wide import side_by_side
 from simulator.readers.message_parts import Remarks
 from simulator.readers.options import ReadOptions
 from simulator.readers.tables.cells import Cells, Row
 from simulator.readers.tables.numbers import Numbers, distinct_cells, read_numbers
+from simulator.readers.tables.titles import Statement
+
+_ERROR_ROW = Phrase(
+    "read.lost.error_row",
+    "row's minimum wind is above its maximum",
+    "kleinster Wind der Zeile liegt über dem größten",
+)()
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,24 +55,35 @@ def extremes_of(header: Row, channels: Sequence[Channel]) -> list[int]:
 
 
 def sources_of(
-    cells: Cells, layout: Layout, options: ReadOptions, remarks: Remarks
+    cells: Cells,
+    layout: Layout,
+    statements: Sequence[Statement],
+    options: ReadOptions,
+    remarks: Remarks,
 ) -> list[Source]:
+    markers = stated_markers(statements)
     if layout.listing is not None:
-        return _listed_sources(cells, layout.listing, options, remarks)
+        return _listed_sources(cells, layout.listing, markers, options, remarks)
     errors = _error_rows(cells, extremes_of(cells.header, layout.channels), options)
     sources = []
-    # Only power has thousands, so it comes last: the others show the decimal mark.
-    for channel in sorted(layout.channels, key=lambda channel: channel.meaning == "power"):
+    no_wind: dict[str, Floats] = {}
+    # Wind comes first, as it shows the markers. Only power has thousands, so it comes last: the
+    # others show the decimal mark.
+    order = {"wind_speed": 0, "power": 2}
+    for channel in sorted(layout.channels, key=lambda channel: order.get(channel.meaning, 1)):
         column = channel.column.index
         numbers = _numbers(cells, column, channel, options)
         channel, numbers = _as_switch(channel, numbers, cells, column)
         cells = replace(cells, decimal=numbers.decimal or cells.decimal)
+        numbers = _marked(numbers, markers, no_wind.get(channel.column.turbine))
         if (values := clean_values(numbers, channel, cells, column, remarks)) is None:
             continue
-        if errors is not None:
-            values.lost["row's minimum wind is above its maximum"] = errors & ~np.isnan(
-                values.values
+        if channel.meaning == "wind_speed" and values.lost.keys() & {MARKER, IMPOSSIBLE}:
+            no_wind[channel.column.turbine] = np.where(
+                np.isnan(values.values), numbers.values, np.nan
             )
+        if errors is not None:
+            values.lost[_ERROR_ROW] = errors & ~np.isnan(values.values)
             values = replace(values, values=np.where(errors, np.nan, values.values))
         sources.append(Source(channel, values))
     return sources
@@ -66,6 +93,17 @@ def _numbers(cells: Cells, column: int, channel: Channel, options: ReadOptions) 
     return read_numbers(
         cells, column, decimal=options.decimal, below_1000=channel.meaning != "power"
     )
+
+
+def _marked(numbers: Numbers, markers: Sequence[float], no_wind: Floats | None = None) -> Numbers:
+    """Without the file's stated markers, and the number that marks the same row's wind."""
+    if not markers and no_wind is None:
+        return numbers
+    marked = np.isin(numbers.values, markers)
+    if no_wind is not None:
+        marked |= numbers.values == no_wind
+    values = np.where(marked, np.nan, numbers.values)
+    return replace(numbers, values=values, marked=numbers.marked | marked)
 
 
 def _as_switch(
@@ -100,7 +138,7 @@ def _error_rows(cells: Cells, extremes: Sequence[int], options: ReadOptions) -> 
 
 
 def _listed_sources(
-    cells: Cells, listing: Listing, options: ReadOptions, remarks: Remarks
+    cells: Cells, listing: Listing, markers: Sequence[float], options: ReadOptions, remarks: Remarks
 ) -> list[Source]:
     kinds = cells.text(listing.name.index).fill_null("")
     if listing.unit is not None:
@@ -117,7 +155,7 @@ def _listed_sources(
         own = Numbers(
             np.where(rows, every.values, np.nan), every.marked & rows, every.unreadable & rows
         )
-        channel, own = _as_switch(channel, own, cells, column)
+        channel, own = _as_switch(channel, _marked(own, markers), cells, column)
         if (values := clean_values(own, channel, cells, column, remarks)) is not None:
             sources.append(Source(channel, values, rows))
     return sources

@@ -11,8 +11,8 @@ NOT_MEAN = (
     "max|(?<![0-9])min|std|sd$|dev|sigma|gust|peak|abw|spitze|boe|rafale|ecart|varia|turbul|count"
 )
 AMOUNT = "total|tot|summe|sum|menge|hohe"
-_COMMON = f"{MEAN}|10minutes?|measured|value|wert|wtc|de|du|la|der"
-_HEIGHT = r"(?:at)?\d{1,3}m[nsew]{0,2}"
+_COMMON = f"{MEAN}|10minutes?|measured|value|wert|wtc|de|du|la|der|turbine|ch\\d\\d?"
+_HEIGHT = r"(?:at)?\d{1,5}m(?:eters?)?[nsew]{0,2}"
 _OUTSIDE = (
     "ambient|ambiante|amb|outdoor|outside|external|ext|exterieure?|aussen|umgebungs?|air|luft"
 )
@@ -42,7 +42,7 @@ VOCABULARY = {
     "wind_speed": Signal(
         "wind_speed_mps",
         plain="wind(?:speed|spd|velocity|geschwindigkeit|geschw)?|vitesse(?:moyenne)?(?:du|de)?vent"
-        "|vent|vwind|wspd|ws|spd|horwdspd|acwindsp",
+        "|vent|vwind|wspd|ws|spd|horwdspd|acwindsp|anem(?:o|ometer)?",
         vague="speed|geschwindigkeit|vitesse|v|wg",
         coded="wsavg|mitvwind|f|ff|ff10|wtcacwindspmean",
         qualifiers=_AT_HUB,
@@ -58,7 +58,7 @@ VOCABULARY = {
         plain="(?:active|act|real)?(?:power|pwr)|(?:wirk)?leistung|puissance|p(?=avg|mean|[km]w)",
         vague="(?:output|production)(?=[km]w)",
         coded="pavg|mitp|wtcactpowermean|wturw",
-        qualifiers="grid|grd|production|prod|output|active|electrical|electrique|produite|wtur",
+        qualifiers="grid|grd|production|prod|output|active|electrical|electrique|produite|wtur|lv|net|total",
         units={"kW": "kw|kilowatts?", "W": "w|watts?", "MW": "mw|megawatts?"},
     ),
     "temperature": Signal(
@@ -101,7 +101,7 @@ VOCABULARY = {
     "wind_direction": Signal(
         "wind_direction_deg",
         plain="wind(?:direction|dir|richtung)|direction(?:du|de)?vent|wdir|wd|horwddir",
-        vague="direction|dir|richtung",
+        vague=r"direction|dir|richtung|vane(?=\d)",
         coded="waavg|d|dd|dd10",
         qualifiers=f"absolute|abs|{_AT_HUB}",
         units={"°": "deg|degrees?|degres?|grad"},
@@ -138,19 +138,44 @@ ON = "yes|y|true|on|wet|rain|ja|j|wahr|an|ein|nass|regen|oui|vrai|active|aktiv"
 OFF = "no|n|false|off|dry|nein|falsch|aus|trocken|non|faux|sec|inactive|inaktiv"
 # Enough to tell the wind speed by, when no header is fully known.
 LOOSE_WIND = "windspeed|windspd|windgeschw|vitesse(?:du|de)?vent"
+# Enough to point a user to an unknown header, unless it has one of the words below.
+HINTS = {
+    "wind_speed": "wind|vent|viento|anemo|velocid",
+    "power": "power|pwr|leistung|puissance|poten[cz]|vermogen|effekt|energy|[km]wh?$",
+    "temperature": "temp(?!s$)|^t$|^t\\d*(?:air|out)|(?:avg|deg)c$",
+    "rotor_speed": "rotor|rpm|drehzahl|rotation",
+    "rain": "rain|precip|regen|niederschlag|pluie|neerslag|lluvia",
+    "humidity": "humid|feuchte",
+}
+NOT_HINTS = {
+    "wind_speed": "dir|richtung|turbine(?:name|id)?$|farm|park",
+    "power": "reacti|blind|factor|faktor|avail|theor|curve|setpoint|limit|apparent|schein|supply",
+    "temperature": "gear|getriebe|bearing|lager|gen|oil|stator|winding|cabinet|transf|dew|soil",
+    "rotor_speed": "gen|gear|getriebe|temp|diameter|position",
+    "rain": "train|grain|drain|terrain",
+}
 NOT_MEASURED = "estim|forecast|prognos|cutin|cutout|limit|threshold|setpoint|status|flag|quality"
 
 STAMP = (
-    "(?:pc|t)?timestamp|date(?:and)?time|zeitstempel|zeitpunkt|datum(?:und)?(?:uhr)?zeit"
+    "(?:pc|t)?timestamp|yyyymmddhh(?:mm|mi)?(?:ss)?|unix(?:time(?:stamp)?)?|epoch|date(?:and)?time|zeitstempel|zeitpunkt|datum(?:und)?(?:uhr)?zeit"
     "|horodatage|horodate|date(?:et)?heure|messdatum"
 )
-DATE = "date|datum|jour|tag|day"
+DATE = "date|datum|jour|tag|day|yyyymmdd"
 CLOCK = "time|timeofday|zeit|uhrzeit|heure|temps"
+TIME_PARTS = {
+    "year": "year|yr|yy|yyyy|jahr|annee|an",
+    "month": "month|mon|mo|mm|monat|mois",
+    "day": "day|dy|dd|da|dayofmonth|tag|jour",
+    "day of year": "doy|dayofyear|j(?:ulian)?day|yday|julian|tagdesjahres|jahrestag",
+    "hour": "hours?|hr|hh|hourofday|hhmm|hrmn|hourmin(?:ute)?|stunde|heure",
+    "minute": "minutes?|min|mn|mi|mm",
+    "second": "seconds?|sec|ss|sekunde|seconde",
+}
 VAGUE_STAMP = "index|indexlevel0|unnamed0|ts|dt|t|period|interval|slot|von|from|"
 START = "start|begin|beginning|beginn|anfang|debut"
 END = "end|ende|ending|fin"
 STAMP_QUALIFIERS = (
-    f"{START}|{END}|utc|gmt|cet|cest|mez|mesz|local|locale|lokale?|orts|format|iso|interval|period"
+    f"{START}|{END}|utc|gmt|cet|cest|mez|mesz|lst|[ecmp]st|local|locale|lokale?|orts|format|iso|interval|period"
     "|slot|valid|measurement|mess|de|of"
 )
 
@@ -168,6 +193,11 @@ NAME_QUALIFIERS = "id|name|nr|no|number|nummer|numero|nom|code|de|l|bezeichnung"
 TURBINE_TAG = (
     r"(?:[^\W\d_]{2,12}[ _-])?(?:wtg|wea|wka|wec|wt|t|e|turbine|anlage|[ée]olienne)[ _-]?\d+"
     r"|r\d{4,}"
+)
+NO_TURBINE = (
+    r"sensor|anemo|sonic|cup|lidar|sodar|mast|logger|nacelle|gondel|primary|backup|raw|corr|adjust"
+    r"|filter|norm|estim|forecast|ref|rel|free|equiv|scalar|vector|^ch(?:annel)?\d|^[uvw]$"
+    r"|\d(?:m|ft|min|h|s)[nsew]{0,2}$|speed|geschw|dir|richt|vert"
 )
 SIGNAL_NAME = "signal|signalname|variable|parameter|channel|kanal|tag|tagname|messgrosse|grandeur"
 SIGNAL_VALUE = "value|wert|messwert|valeur"

@@ -2,17 +2,25 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import UTC, datetime
 
 import numpy as np
 
+from controller.core.remarks import Phrase, Remark
 from controller.core.slots import DAY_S, Bools, Floats, Ints
 from controller.errors import InputError
-from simulator.readers.message_parts import Remarks
+from simulator.readers.message_parts import Remarks, column_option
+from simulator.readers.series.false_clocks import AUTUMN_ONLY, is_clock_change, summer_time_doubt
 from simulator.readers.series.understood import MERGED, ROWS, Losses, count_losses
 
 CONFLICT_SHARE = 0.01
-CONFLICTING = "conflicting duplicates"
+CONFLICTING = Phrase("read.lost.conflict", "conflicting duplicates", "widersprüchlich doppelt")()
+_GOES_BACK = Phrase(
+    "read.clock.goes_back",
+    "the clock goes back an hour, as local time does in autumn; give the file's zone like "
+    "{also}--timezone Europe/Berlin",
+    "Die Uhr springt eine Stunde zurück, wie die Ortszeit im Herbst; nennen Sie die Zone der "
+    "Datei, etwa {also}--timezone Europe/Berlin",
+)
 # Two exports of one value may round it differently.
 TOLERANCE = 0.00101
 
@@ -32,11 +40,16 @@ class Rows:
 
 @dataclass(frozen=True, eq=False)
 class Origin:
-    """Where a table's rows came from, for messages: their place, and time on the file's clock."""
+    """Where a table's rows came from, for messages: their place, and time on the file's clock.
+
+    `telling_apart` finds the header of an unused column that differs in rows of the same time.
+    """
 
     place: str
     at: Callable[[int], str]
     wall_s: Floats
+    has_offsets: bool
+    telling_apart: Callable[[Rows], str | None]
 
 
 def without_duplicates(rows: Rows, origin: Origin, losses: Losses, remarks: Remarks) -> Rows:
@@ -45,6 +58,8 @@ def without_duplicates(rows: Rows, origin: Origin, losses: Losses, remarks: Rema
         rows = rows.take(np.argsort(rows.time_s, kind="stable"))
     again = np.concatenate([[False], rows.time_s[1:] == rows.time_s[:-1]])
     if not again.any():
+        if origin.has_offsets and (doubt := _clock_doubt(rows, np.empty(0), origin)):
+            remarks.note(origin.place, doubt)
         return rows
     involved = np.flatnonzero(again | np.roll(again, -1))
     starts = np.flatnonzero(~again[involved])
@@ -67,31 +82,37 @@ def without_duplicates(rows: Rows, origin: Origin, losses: Losses, remarks: Rema
 def _judge(rows: Rows, firsts: Ints, sizes: Ints, origin: Origin, remarks: Remarks) -> None:
     share = (sizes - 1).sum() / len(rows.time_s)
     first, second = (origin.at(row) for row in rows.index[firsts[0] : firsts[0] + 2])
-    autumn = _is_autumn_hour(origin.wall_s[rows.index[firsts]])
-    clock_change = (
-        "the clock goes back an hour there, as local time does in autumn; give the file's zone "
-        "like --timezone Europe/Berlin"
-    )
+    clock: str | None = _clock_doubt(rows, rows.time_s[firsts], origin)
+    is_false = clock is not None and clock != AUTUMN_ONLY()
+    if not is_false and _is_autumn_hour(origin.wall_s[rows.index[firsts]]):
+        clock, is_false = _GOES_BACK(also="--ignore-offsets " * origin.has_offsets), True
     if share > CONFLICT_SHARE:
-        cause = clock_change if autumn else _likely_cause(origin.wall_s[rows.index], sizes, share)
+        cause = clock if is_false else _likely_cause(rows, sizes, share, origin)
         raise InputError(
             f"{second}: has the time of {first.removeprefix(origin.place + ', ')} but other "
             f"values; {share:.1%} of the rows conflict so, and the limit is {CONFLICT_SHARE:.0%}. "
             f"Likely cause: {cause}"
         )
-    if autumn:
-        remarks.warn(second, clock_change)
+    if clock is not None:
+        (remarks.warn if is_false else remarks.note)(origin.place, clock)
+
+
+def _clock_doubt(rows: Rows, doubled_s: Floats, origin: Origin) -> Remark | None:
+    offset_s = origin.wall_s[rows.index] - rows.time_s
+    offset_s *= origin.has_offsets  # those of a zone are ours, and not the file's
+    return summer_time_doubt(rows.time_s, offset_s, doubled_s)
 
 
 def _is_autumn_hour(wall_s: Floats) -> bool:
     """Whether several conflicts all lie in the small hours of Sundays when clocks go back."""
-    days = [datetime.fromtimestamp(day * DAY_S, UTC) for day in np.unique(wall_s // DAY_S)[:50]]
-    sundays = all(day.weekday() == 6 and day.month in (4, 10, 11) for day in days)
-    return sundays and len(wall_s) > 1 and bool((wall_s % DAY_S <= 4 * 3600).all())
+    return 1 < len(wall_s) <= 50_000 and all(is_clock_change(s, (4, 10, 11)) for s in wall_s)
 
 
-def _likely_cause(wall_s: Floats, sizes: Ints, share: float) -> str:
-    hours = wall_s % DAY_S / 3600
+def _likely_cause(rows: Rows, sizes: Ints, share: float, origin: Origin) -> str:
+    hours = origin.wall_s[rows.index] % DAY_S / 3600
+    shared = f"{np.median(sizes):.0f} turbines or sensors share the file"
+    if share > 0.25 and (header := origin.telling_apart(rows)):
+        return f"{shared}, and {header!r} tells them apart; give {column_option('turbine', header)}"
     if not hours.any():
         return "the stamps have no time of day; name its column with --column time=HEADER"
     if hours.max() < 13 and (hours.min() >= 1 or hours.max() < 12) and np.median(sizes) == 2:
@@ -99,8 +120,5 @@ def _likely_cause(wall_s: Floats, sizes: Ints, share: float) -> str:
     if share > 0.25 and not (hours % 1).any() and np.median(sizes) >= 4:
         return "the stamps have lost their minutes; export the file again with full times"
     if share > 0.25:
-        return (
-            f"{np.median(sizes):.0f} turbines or sensors share the file; name the column that "
-            "tells them apart with --column turbine=HEADER"
-        )
+        return f"{shared}; name the column that tells them apart with --column turbine=HEADER"
     return "a clock that was set back, or two exports joined; remove the wrong rows"

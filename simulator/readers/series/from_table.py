@@ -3,29 +3,35 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+import polars as pl
 
+from controller.core.remarks import Phrase
 from controller.core.slots import Bools, Ints
-from controller.errors import InputError
-from simulator.readers.clean_file import notes_in
 from simulator.readers.columns.channels import Channel
-from simulator.readers.columns.file_statements import Conventions, conventions_of
+from simulator.readers.columns.column import asked_for, columns_of
 from simulator.readers.columns.layout import Layout, layout_of
 from simulator.readers.columns.signals import Source, extremes_of, sources_of
 from simulator.readers.columns.turbine_names import Names, names_of
 from simulator.readers.columns.vocabulary import VOCABULARY
-from simulator.readers.message_parts import Remarks, counted
+from simulator.readers.message_parts import Remarks, row_count
 from simulator.readers.options import ReadOptions
 from simulator.readers.series.duplicates import Origin, Rows
 from simulator.readers.series.gridding import HOUR_S, Grid, to_grid
+from simulator.readers.series.table_times import TableTimes, times_of
 from simulator.readers.series.turbine_matching import Claim, is_wanted
 from simulator.readers.series.understood import ColumnFindings, Losses, TableFindings, count_losses
 from simulator.readers.tables.cells import Cells, Table
-from simulator.readers.times.instants import Instants, read_instants
+from simulator.readers.tables.numbers import distinct_cells
+from simulator.readers.tables.titles import notes_in, statements_of
+from simulator.readers.times.instants import Instants
 from simulator.readers.times.zones import rows_by_code
 
-_NAMELESS = "no turbine is named"
+_MOST_TRIED = 60
+_NAMELESS = Phrase("read.lost.nameless", "no turbine is named", "Keine Anlage ist genannt")()
+_LEFT_OUT = Phrase("read.rows_left_out", "{why}; {rows} left out", "{why}; {rows} ausgelassen")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,30 +45,24 @@ class Piece:
 
 def read_pieces(
     table: Table, options: ReadOptions, remarks: Remarks, progress: Callable[[float], object]
-) -> tuple[list[Piece], TableFindings]:
-    """`progress` is told the rough share of the work that is done."""
+) -> tuple[list[Piece], TableFindings, set[str]]:
+    """Also the meanings whose `--column` it has. `progress` is told the share that is done."""
     layout = layout_of(table, options, remarks)
     cells = _read_cells(table, layout, options)
     progress(0.4)
     names = names_of(table, layout, cells, options)
-    sources = sources_of(cells, layout, options, remarks)
-    conventions = conventions_of(table, layout.times, options, remarks)
-    instants = read_instants(
-        cells,
-        *(column.index for column in layout.times),
-        zone=conventions.zone,
-        date_order=options.date_order,
-        groups=_sequences(names, sources),
-        ignore_offsets=bool(options.ignore_offsets),
-    )
-    _pass_on(cells, instants, conventions, remarks)
+    sources = sources_of(cells, layout, statements_of(table.head), options, remarks)
+    times = times_of(table, layout, cells, _sequences(names, sources), options, remarks)
     progress(0.7)
-    origin = Origin(cells.place, cells.at, instants.wall_s)
+    instants = times.instants
+    has_offsets = instants.has_offsets and not options.ignore_offsets
+    telling_apart = partial(_telling_apart, table, cells)
+    origin = Origin(cells.place, cells.at, instants.wall_s, has_offsets, telling_apart)
     pieces, dropped = [], dict(instants.dropped)
     for name, index in _rows_by_name(names, ~np.isnan(instants.utc_s)):
         if name is None:
             dropped[_NAMELESS] = len(index)
-            remarks.warn(cells.at(index[0]), f"{_NAMELESS}; {counted(len(index), 'row')} left out")
+            remarks.warn(cells.at(index[0]), _LEFT_OUT(why=_NAMELESS, rows=row_count(len(index))))
             continue
         for turbine, own, rows in _tracks(sources, index):
             fields = frozenset(VOCABULARY[source.channel.meaning].field for source in own)
@@ -72,16 +72,18 @@ def read_pieces(
             if is_wanted(claim, options):
                 taken = _take(own, rows, instants, losses)
                 grid = _rain_as_rate(
-                    to_grid(taken, conventions.stamp, origin, losses, remarks, options.keep_fine),
+                    to_grid(taken, times.stamp, origin, losses, remarks, options.keep_fine),
                     own,
                 )
             pieces.append(Piece(claim, grid, losses))
     channels = [source.channel for source in sources]
-    return pieces, _findings(table, layout, names, channels, conventions, instants, dropped)
+    named = [*columns_of(table.head), *(channel.column for channel in channels)]
+    met = {meaning for meaning in options.columns if asked_for(meaning, named, options)}
+    return pieces, _findings(table, layout, names, channels, times, dropped), met
 
 
 def _read_cells(table: Table, layout: Layout, options: ReadOptions) -> Cells:
-    texts = [*layout.times, *layout.names]
+    texts = [*layout.times.values(), *layout.names, *filter(None, [layout.zone])]
     numeric = [channel.column.index for channel in layout.channels]
     numeric += extremes_of(table.header, layout.channels)
     if layout.listing is not None:
@@ -104,18 +106,18 @@ def _sequences(names: Names, sources: Sequence[Source]) -> np.ndarray | None:
     return signal if codes is None else signal + codes * (len(listed) + 1)
 
 
-def _pass_on(cells: Cells, instants: Instants, conventions: Conventions, remarks: Remarks) -> None:
-    if not instants.has_clock:
-        raise InputError(
-            f"{cells.at(0)}: the stamps have no time of day; name its column with "
-            "--column time=HEADER, or export 10-minute means"
-        )
-    if instants.zoneless and conventions.zone_notice:
-        remarks.note(cells.place, conventions.zone_notice)
-    for notice in instants.notices:
-        remarks.note(cells.place, notice.removeprefix(f"{cells.place}: "))
-    for warning in (*cells.warnings, *instants.warnings):
-        remarks.warn("", warning)
+def _telling_apart(table: Table, cells: Cells, rows: Rows) -> str | None:
+    """The first unused column with a few values, each of which has its own run of time."""
+    unused = [n for n, header in enumerate(table.header) if header and n not in cells.columns]
+    other = table.read([*cells.columns, *unused[:_MOST_TRIED]])
+    at = np.searchsorted(other.lines, cells.lines[rows.index])
+    for column in unused[:_MOST_TRIED]:
+        codes = distinct_cells(other.columns[column])[1][at]
+        pairs = pl.DataFrame({"time": rows.time_s, "code": codes}).n_unique()
+        grid = len(np.unique(codes)) * len(np.unique(rows.time_s))
+        if pairs >= 0.99 * len(codes) and grid <= 2 * len(codes):
+            return table.header[column]
+    return None
 
 
 def _rows_by_name(names: Names, timed: Bools) -> Iterator[tuple[str | None, Ints]]:
@@ -162,15 +164,15 @@ def _findings(
     layout: Layout,
     names: Names,
     channels: Sequence[Channel],
-    conventions: Conventions,
-    instants: Instants,
+    times: TableTimes,
     dropped: dict[str, int],
 ) -> TableFindings:
-    roles = ("date", "time")[-len(layout.times) :]
-    columns = [ColumnFindings(role, c.header) for role, c in zip(roles, layout.times, strict=True)]
+    instants = times.instants
+    columns = [ColumnFindings(role, column.header) for role, column in layout.times.items()]
+    columns += [ColumnFindings("zone", layout.zone.header)] if layout.zone else []
     columns += [ColumnFindings("turbine", names.column.header)] if names.column else []
     columns += [
-        ColumnFindings(one.meaning, one.column.header, one.unit, not one.unit_stated)
+        ColumnFindings(one.meaning, one.column.header, one.unit, not one.unit_stated, one.scale)
         for one in channels
     ]
     used = {column.header for column in columns}
@@ -185,10 +187,10 @@ def _findings(
         len(instants.utc_s),
         tuple(columns),
         tuple(header for header in table.header if header and header not in used),
-        str(conventions.zone) if instants.zoneless else None,
-        conventions.zone_basis if instants.zoneless else "each stamp has its offset",
-        conventions.stamp,
-        conventions.stamp_basis,
+        str(times.clock.zone) if instants.zoneless else None,
+        times.clock.basis if instants.zoneless else "each stamp has its offset",
+        times.stamp,
+        times.stamp_basis,
         dropped,
-        tuple(notes_in(table.head.titles)),
+        tuple(notes_in(table.head)),
     )

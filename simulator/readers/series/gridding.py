@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from controller.core.remarks import Phrase
 from controller.core.slots import DAY_S, SLOT_S, SLOTS_PER_DAY, Floats, Ints
 from controller.errors import InputError
-from simulator.readers.message_parts import Remarks, counted
+from simulator.readers.message_parts import Remarks, row_count
 from simulator.readers.options import Stamp
 from simulator.readers.series.duplicates import Origin, Rows, without_duplicates
 from simulator.readers.series.fine import Fine, fine_of, means
@@ -19,6 +20,29 @@ _JITTER_S = 60
 _STRAY_GAP_S = 366 * DAY_S
 _EMPTIEST = 1000  # slots for each row, once a series is longer than `_ALWAYS_ALLOWED_SLOTS`
 _ALWAYS_ALLOWED_SLOTS = 200_000
+
+_AVERAGED = Phrase(
+    "read.averaged",
+    "values {step_s} s apart are averaged to 10-minute slots",
+    "Werte im Abstand von {step_s} s werden zu 10-Minuten-Intervallen gemittelt",
+)
+_STRAY = Phrase(
+    "read.stray",
+    "the date is more than a year from the rest of the data; {rows} like this left out",
+    "Das Datum liegt über ein Jahr von den übrigen Daten entfernt; {rows} dieser Art ausgelassen",
+)
+_OFF_GRID = Phrase(
+    "read.off_grid",
+    "stamps are off the 10-minute grid; the nearest slot is used",
+    "Die Zeiten liegen neben dem 10-Minuten-Raster; es gilt das nächste Intervall",
+)
+_FAR = Phrase("read.lost.far", "date is far from all others", "Datum liegt weit von allen anderen")
+_FEW = Phrase(
+    "read.lost.few", "under half of the slot's samples", "unter der Hälfte der Werte im Intervall"
+)
+_BETWEEN = Phrase(
+    "read.lost.between", "between two slots' rows", "zwischen den Zeilen zweier Intervalle"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +66,7 @@ def to_grid(
     rows = _without_strays(rows, origin, losses, remarks)
     step_s = _step_s(rows, origin)
     if step_s < SLOT_S:
-        remarks.note(origin.place, f"values {step_s} s apart are averaged to 10-minute slots")
+        remarks.note(origin.place, _AVERAGED(step_s=step_s))
         # Half a second keeps a workbook's 09:59:59.999 out of the slot before.
         time_s = rows.time_s + (-0.5 if stamp == "end" else 0.5)
         grid = _averaged(rows, time_s, step_s, losses)
@@ -62,11 +86,10 @@ def _without_strays(rows: Rows, origin: Origin, losses: Losses, remarks: Remarks
     few = (sizes < SLOTS_PER_DAY) & (sizes * 4 < sizes.max()) | (sizes * 100 < sizes.max())
     if few.any():
         stray = np.repeat(few, sizes)
-        count_losses(losses, ROWS, "date is far from all others", stray)
+        count_losses(losses, ROWS, _FAR(), stray)
         remarks.warn(
             origin.at(rows.index[stray.argmax()]),
-            f"the date is more than a year from the rest of the data; "
-            f"{counted(int(stray.sum()), 'such row')} left out",
+            _STRAY(rows=row_count(int(stray.sum()))),
         )
         rows = rows.take(~stray)
     slots = (rows.time_s[-1] - rows.time_s[0]) / SLOT_S
@@ -108,7 +131,7 @@ def _averaged(rows: Rows, time_s: Floats, step_s: int, losses: Losses) -> Grid:
         else:
             mean, samples = means(index, values, count)
         enough = samples * 2 >= (np.median(samples[samples > 0]) if samples.any() else 1)
-        count_losses(losses, name, "under half of the slot's samples", ~enough & (samples > 0))
+        count_losses(losses, name, _FEW(), ~enough & (samples > 0))
         signals[name] = np.where(enough, mean, np.nan)
     return Grid(int(slot[0]) * SLOT_S, step_s, signals)
 
@@ -125,11 +148,11 @@ def _held(
     first = _first_slot(start_s)
     off_s = np.abs(start_s - first * SLOT_S)
     if step_s % SLOT_S == 0 and np.count_nonzero(off_s > _JITTER_S) * 2 > len(off_s):
-        remarks.warn(origin.place, "stamps are off the 10-minute grid; the nearest slot is used")
+        remarks.warn(origin.place, _OFF_GRID())
     if (first[1:] == first[:-1]).any():
         order = np.lexsort((off_s, first))
         nearest = order[np.concatenate([[True], np.diff(first[order]) > 0])]
-        count_losses(losses, ROWS, "between two slots' rows", len(first) - len(nearest))
+        count_losses(losses, ROWS, _BETWEEN(), len(first) - len(nearest))
         rows, start_s, first = rows.take(nearest), start_s[nearest], first[nearest]
     index = first - first[0]
     source: Ints | slice = slice(None)

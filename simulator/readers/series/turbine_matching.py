@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
+from controller.core.remarks import Phrase
 from controller.errors import InputError
 from simulator.readers.message_parts import Remarks, listed
 from simulator.readers.options import ReadOptions
@@ -12,6 +13,22 @@ from simulator.series import Dataset
 
 WIND = "wind_speed_mps"
 _WEATHER = {"temperature_c", "rain_mm_h", "wind_direction_deg", "humidity_percent", "rain_switch"}
+
+_BORROWED = Phrase(
+    "read.borrowed",
+    "the data of {name!r} is used for turbine {owner}",
+    "Die Daten von {name!r} gelten für die Anlage {owner}",
+)
+_UNCONFIGURED = Phrase(
+    "read.unconfigured",
+    "in the data but not configured, so left out: {names}",
+    "In den Daten, aber nicht konfiguriert und daher ausgelassen: {names}",
+)
+ABSENT = Phrase(
+    "read.absent",
+    "configured but not in the data: {names}",
+    "Konfiguriert, aber nicht in den Daten: {names}",
+)
 
 
 @dataclass(frozen=True)
@@ -76,7 +93,7 @@ def owners(claims: Sequence[Claim], options: ReadOptions, remarks: Remarks) -> l
     taken = any(names.get(claim.name, owner) == owner for claim in windy)
     if owner is not None and len(labels) == 1 and not taken:
         (claim,) = labels.values()
-        remarks.note(claim.place, f"the data of {claim.name!r} is used for turbine {owner}")
+        remarks.note(claim.place, _BORROWED(name=claim.name, owner=owner))
         names[claim.name] = owner
     named = {names[claim.name] for claim in windy if claim.name}
     return [
@@ -133,9 +150,9 @@ def matching_warnings(
             "with --column turbine=HEADER. To use one series for a turbine whatever its name, "
             "give --column turbine=none --turbine ID"
         )
-    warnings = []
+    warnings: list[str] = []
     if unconfigured and options.turbine is None:
-        warnings.append(f"in the data but not configured, so left out: {listed(unconfigured)}")
+        warnings.append(_UNCONFIGURED(names=listed(unconfigured)))
     if absent := [name for name in wanted if name not in matched]:
-        warnings.append(f"configured but not in the data: {listed(absent)}")
+        warnings.append(ABSENT(names=listed(absent)))
     return warnings

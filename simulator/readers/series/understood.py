@@ -6,15 +6,16 @@ from typing import TypeAlias
 
 import numpy as np
 
+from controller.core.remarks import Phrase
 from controller.core.slots import Bools
 from simulator.series import Dataset
 
 # How many values were lost, by signal and cause. Whole rows have the signal `ROWS`.
 Losses: TypeAlias = Counter[tuple[str, str]]
-ROWS = "rows"
-MERGED = "identical duplicate, merged"
-FROZEN = "frozen"
-EMPTY = "empty"
+ROWS = Phrase("read.lost.rows", "rows", "Zeilen")()
+MERGED = Phrase("read.lost.merged", "identical duplicate, merged", "gleich und doppelt, vereint")()
+FROZEN = Phrase("read.lost.frozen", "frozen", "eingefroren")()
+EMPTY = Phrase("read.lost.empty", "empty", "leer")()
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class ColumnFindings:
     header: str
     unit: str | None = None
     unit_assumed: bool = False
+    scale: float = 1.0
 
 
 @dataclass(frozen=True)

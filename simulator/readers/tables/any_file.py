@@ -20,6 +20,8 @@ from simulator.readers.tables.containers import Document, documents
 from simulator.readers.tables.text_tables import text_table
 from simulator.readers.tables.typed_tables import parquet_table, workbook_tables
 
+_ENOUGH_ROWS = 3
+
 
 def read_tables(
     path: Path, is_header: IsHeader, expected: str, passed_over: list[str] | None = None
@@ -59,17 +61,21 @@ def _tables(document: Document, is_header: IsHeader) -> Iterator[tuple[str, Tabl
 
 
 class _Seen:
-    """Remembers the likeliest header among the rows turned down: the last before the values."""
+    """Finds the likeliest header among the rows turned down: one above values as wide as it."""
 
     def __init__(self, is_header: IsHeader) -> None:
         self._is_header = is_header
-        self._has_values = False
-        self.best: Row = ()
+        self._by_width: dict[int, tuple[int, Row]] = {}  # how many rows of values, below which row
+
+    @property
+    def best(self) -> Row:
+        return max(self._by_width.values(), key=lambda c: (c[0], len(c[1])), default=(0, ()))[1]
 
     def is_header(self, row: Row) -> bool:
         cells = tuple(cell[:60] for cell in row if cell)
+        count, above = self._by_width.get(len(row), (0, ()))
         if len(cells) > 1 and holds_values(cells):
-            self._has_values = bool(self.best)
-        elif len(cells) > len(self.best) and not self._has_values:
-            self.best = cells
+            self._by_width[len(row)] = (min(count + bool(above), _ENOUGH_ROWS), above)
+        elif 0 < count < _ENOUGH_ROWS or (not count and len(cells) > len(above)):
+            self._by_width[len(row)] = (0, cells)
         return self._is_header(row)

@@ -8,18 +8,23 @@ from typing import TypeAlias
 import numpy as np
 import polars as pl
 
+from controller.core.calendar.months import MONTH_SPELLINGS
+from controller.core.remarks import Phrase, Remark
 from controller.core.slots import Bools, Ints
 from controller.errors import InputError
-from simulator.readers.times.spellings import MONTH_NAMES
 
 Row: TypeAlias = tuple[str, ...]
 IsHeader: TypeAlias = Callable[[Row], bool]
 
 HEAD_ROWS = 400
 _UNIT_ROWS = 5
+_LINE = Phrase("read.line", "{place}, line {number}", "{place}, Zeile {number}")
+_ROW = Phrase("read.sheet_row", "{place}, row {number}", "{place}, Zeile {number}")
+_LABEL = re.compile(r"(?i)height|h[öo]e?he|hauteur|level|sensor|channel|kanal")
+_TIME = re.compile(r"\d:\d\d|\d[-./]\d\d?[-./]\d")
 _VALUE = re.compile(
     r"[+-]?[.,]?\d[\d\s.,:/TZ+-]*|.*\d:\d\d.*|.*\d{4}-\d\d.*|.*\d[./]\d\d?[./]\d\d.*"
-    rf"|(\w+\W+){{0,2}}({'|'.join(MONTH_NAMES)})\w*\W+(\d\w*\W+)?\d\d(\d\d)?",
+    rf"|(\w+\W+){{0,2}}({'|'.join(MONTH_SPELLINGS)})\w*\W+(\d\w*\W+)?\d\d(\d\d)?",
     re.IGNORECASE,
 )
 
@@ -42,9 +47,11 @@ class Cells:
     decimal: str | None = None
     warnings: tuple[str, ...] = ()
 
-    def at(self, row: int | np.integer) -> str:
+    def at(self, row: int | np.integer) -> Remark:
         """The place of a row, for messages: `wind.csv, line 17`."""
-        return f"{self.place}, {self.line_word} {self.lines[row]}"
+        return (_LINE if self.line_word == "line" else _ROW)(
+            place=self.place, number=int(self.lines[row])
+        )
 
     def text(self, column: int) -> pl.Series:
         """A column as trimmed text, with null where it is empty."""
@@ -130,10 +137,21 @@ def as_header(row: Row) -> Row:
     return (cells[0].lstrip("#\ufeff "), *cells[1:]) if cells else ()
 
 
+def _is_label_row(row: Row, next_row: Row) -> bool:
+    """A row such as `height,10,80` has a word where the rows below have their time."""
+    if not row or not next_row or any(_TIME.search(cell) for cell in row):
+        return False
+    if not re.fullmatch(r"\D+", row[0]) or not _VALUE.fullmatch(next_row[0][:80]):
+        return False
+    return bool(_TIME.search(next_row[0]) or _LABEL.search(row[0]))
+
+
 def head_at(rows: Sequence[Row], index: int) -> Head:
     """Split the first rows of a table around the header at `index`."""
     below = rows[index + 1 :]
     first = next((n for n, row in enumerate(below[: _UNIT_ROWS + 1]) if holds_values(row)), 0)
+    while first + 1 < min(len(below), _UNIT_ROWS + 1) and _is_label_row(*below[first : first + 2]):
+        first += 1
     while first and not any(below[first - 1]):  # may be the start of a row of several lines
         first -= 1
     return Head(

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from controller.core.remarks import Phrase
 from controller.errors import InputError
 from controller.files import decode_text, encoding_doubt
 from simulator.readers.tables.cells import (
@@ -37,6 +38,22 @@ _BLANKS = (
     re.compile(r'"[^"]*"|(?<=\d) (?=[AaPp][Mm]\b)| (?=[(\[])|(\s+)'),
 )
 _OPEN_CELL = re.compile(r'(^|[\t;,|])"[^"]*$')
+
+_MISMATCH = Phrase(
+    "read.cells_mismatch",
+    "{at}: the cells do not match the header's {cells}",
+    "{at}: Die Zellen passen nicht zu den {cells} der Kopfzeile",
+)
+_LEFT_OUT = Phrase(
+    "read.broken_rows",
+    "{problem}; such rows are left out ({count:,})",
+    "{problem}; solche Zeilen entfallen ({count:,})",
+)
+_CUT_SHORT = Phrase(
+    "read.cut_short",
+    "{at}: the file ends within this row, which is left out",
+    "{at}: Die Datei endet mitten in dieser Zeile, die daher entfällt",
+)
 
 
 @dataclass(frozen=True)
@@ -240,16 +257,14 @@ def _without_broken_rows(cells: Cells, overlong: pl.Series, body: _Body) -> Cell
     broken = overlong.to_numpy(writable=True)
     count, warnings = int(broken.sum()), [body.doubt] if body.doubt else []
     if count:
-        problem = (
-            f"{cells.at(broken.argmax())}: the cells do not match the header's {len(cells.header)}"
-        )
+        problem = _MISMATCH(at=cells.at(broken.argmax()), cells=len(cells.header))
         if count > max(2, len(broken) // 100) or count == len(broken):
             raise InputError(
                 f"{problem}, as in {count:,} rows; if commas are both separator and decimal "
                 "mark, or blanks hide empty cells, export the file again with semicolons"
             )
-        warnings.append(f"{problem}; such rows are left out ({count:,})")
+        warnings.append(_LEFT_OUT(problem=problem, count=count))
     if len(broken) and _is_cut_short(body):
         broken[-1] = True
-        warnings.append(f"{cells.at(-1)}: the file ends within this row, which is left out")
+        warnings.append(_CUT_SHORT(at=cells.at(-1)))
     return replace(cells, warnings=tuple(warnings)).where(~broken)

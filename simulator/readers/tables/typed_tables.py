@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
+from controller.core.remarks import Phrase
 from controller.errors import InputError
 from simulator.readers.tables import decoder
 from simulator.readers.tables.cells import (
@@ -20,6 +21,7 @@ from simulator.readers.tables.cells import (
 from simulator.readers.tables.containers import Document
 from simulator.readers.tables.numbers import decimal_mark_in
 
+_SHEET = Phrase("read.sheet", "{place}, sheet {name}", "{place}, Blatt {name}")
 _CAUSES = {
     "workbook": "the workbook is damaged, needs a password, or has stray cells far from its data",
     "parquet": "the parquet file is damaged, or unpacks to far more than measurements do",
@@ -42,7 +44,7 @@ def workbook_tables(document: Document, is_header: IsHeader) -> Iterator[tuple[s
     for name, frame in _decoded(decoder.sheets, document).items():
         if frame.is_empty():
             continue
-        place = f"{document.place}, sheet {name}"
+        place = _SHEET(place=document.place, name=name)
         rows = [tuple((cell or "").strip() for cell in row) for row in frame.head(HEAD_ROWS).rows()]
         index = next((n for n, r in enumerate(rows) if any(r) and is_header(as_header(r))), None)
         if index is None:

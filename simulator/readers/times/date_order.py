@@ -4,12 +4,24 @@ from collections.abc import Callable
 
 import numpy as np
 
+from controller.core.remarks import Phrase
 from controller.core.slots import DAY_S, Bools, Floats
 from controller.errors import InputError
 from simulator.readers.options import DateOrder
 from simulator.readers.times.spellings import Spelt
 
-ORDER_WORDS: dict[DateOrder, str] = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+ORDER_WORDS: dict[DateOrder, str] = {
+    "dmy": Phrase("read.day_first", "day first", "Tag zuerst")(),
+    "mdy": Phrase("read.month_first", "month first", "Monat zuerst")(),
+    "ymd": Phrase("read.year_first", "year first", "Jahr zuerst")(),
+}
+_IN_SEQUENCE = Phrase(
+    "read.order.sequence",
+    "as only then do the days follow each other",
+    "da nur so die Tage aufeinander folgen",
+)
+_DOTS = Phrase("read.order.dots", "as is the custom with dots", "wie mit Punkten üblich")
+_STATED = Phrase("read.order.stated", "as the header says", "wie die Kopfzeile angibt")
 FIRST_YEAR, LAST_YEAR = 1940, 2100
 _NIGHT_S = DAY_S / 2
 
@@ -29,7 +41,10 @@ def wall_times(spelt: Spelt, order: DateOrder) -> Floats:
 
 
 def settle_order(
-    spelt: Spelt, given: DateOrder | None, example: Callable[[Bools], str]
+    spelt: Spelt,
+    given: DateOrder | None,
+    example: Callable[[Bools], str],
+    stated: DateOrder | None = None,
 ) -> tuple[DateOrder, str]:
     """The order of the dates, and the reason for it unless the dates themselves allow no other.
 
@@ -56,11 +71,13 @@ def settle_order(
     _refuse_mixed(orders[0], fits, example)
     if all(np.array_equal(times[orders[0]], times[one], equal_nan=True) for one in orders[1:]):
         return orders[0], ""
+    if stated is not None and stated in orders:
+        return stated, _STATED()
     winners = [order for order in orders if runs[order] == max(map(runs.__getitem__, orders))]
     if len(winners) == 1:
-        return winners[0], "as only then do the days follow each other"
+        return winners[0], _IN_SEQUENCE()
     if "dmy" in winners and spelt.dotted[open_].all():
-        return "dmy", "as is the custom with dots"
+        return "dmy", _DOTS()
     remedy = " or ".join(f"--date-order {order}" for order in winners)
     raise InputError(
         f"{example(open_)} can be read {' or '.join(ORDER_WORDS[one] for one in winners)}, and no "

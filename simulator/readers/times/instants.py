@@ -1,19 +1,21 @@
 """Date and time columns to instants in UTC, at the file's full resolution."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import tzinfo
 from functools import partial
 
 import numpy as np
 import polars as pl
 
-from controller.core.slots import Bools, Floats
+from controller.core.remarks import ABOUT, Remark
+from controller.core.slots import DAY_S, Bools, Floats
 from controller.errors import InputError
-from simulator.readers.message_parts import counted
+from simulator.readers.message_parts import counted, row_count
 from simulator.readers.options import DateOrder
 from simulator.readers.tables.cells import Cells
 from simulator.readers.tables.numbers import distinct_cells
+from simulator.readers.times import remarks as say
 from simulator.readers.times.date_order import (
     FIRST_YEAR,
     LAST_YEAR,
@@ -28,7 +30,6 @@ _ISO = r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d"
 _LIMITS_S = [np.datetime64(str(year), "s").astype(np.int64) for year in (FIRST_YEAR, LAST_YEAR + 1)]
 _UNREADABLE_SHARE = 0.05
 _TOTAL_ROWS = 4
-_OTHER_ZONE = "--timezone UTC, or a fixed offset such as --timezone UTC+1"
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,9 @@ class Instants:
     dropped: dict[str, int]
     notices: tuple[str, ...]
     warnings: tuple[str, ...]
+    order_notice: str = ""  # as in `notices`, without its place
+    has_offsets: bool = False
+    ends_days: bool = False  # midnight is written as 24:00, and never as 00:00
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +59,7 @@ class _Stamps:
     offset_s: Floats
     has_clock: bool = True
     notice: str = ""
+    ends_days: bool = False
 
 
 def read_instants(
@@ -66,82 +71,81 @@ def read_instants(
     date_order: DateOrder | None = None,
     groups: np.ndarray | None = None,
     ignore_offsets: bool = False,
+    offsets_s: Floats | None = None,
+    stated_order: DateOrder | None = None,
 ) -> Instants:
     """Read a column of stamps, or one of dates with another of clock times.
 
     Stamps without an offset are read in `zone`, and with `ignore_offsets` all are. The hour that
     autumn repeats is resolved by the order of the rows, within each of `groups` (a small code for
     each row) if given. Rows that are no data, such as a total, get NaN. Many unreadable stamps
-    raise `InputError`.
+    raise `InputError`. `offsets_s` and `stated_order` are what the file says elsewhere.
     """
     raw = cells.columns[column]
     if clock_column is not None:
         raw = joined(cells.text(column), cells.text(clock_column))
-    stamps = _typed(raw) or _iso(raw) or _spelt(raw, cells, date_order)
+    stamps = _typed(raw) or _iso(raw) or _spelt(raw, cells, date_order, stated_order)
+    wall_s, offset_s = stamps.wall_s, stamps.offset_s
+    if offsets_s is not None:
+        offset_s = np.where(np.isnan(offset_s), offsets_s, offset_s)
+    has_offsets = not np.isnan(offset_s).all()
     if ignore_offsets:
-        stamps = replace(stamps, offset_s=np.full(len(raw), np.nan))
-    wall_s = stamps.wall_s
+        offset_s = np.full(len(raw), np.nan)
     wall_s[(wall_s < _LIMITS_S[0]) | (wall_s >= _LIMITS_S[1])] = np.nan
-    unreadable = _unreadable(raw, np.isnan(wall_s), cells)
-    faults = {"stamp is unreadable": (unreadable, "cannot be read as a time")}
-    utc_s = wall_s - stamps.offset_s
-    zoneless = np.isnan(stamps.offset_s) & ~np.isnan(wall_s)
-    warnings = []
+    untimed = np.isnan(wall_s)
+    unreadable = _unreadable(raw, untimed, cells)
+    faults = {say.LOST_UNREADABLE(): (unreadable, say.UNREADABLE())}
+    utc_s = wall_s - offset_s
+    zoneless = np.isnan(offset_s) & ~untimed
+    example, warnings = partial(_example, cells, raw), []
     if zoneless.any():
         local = localise(np.where(zoneless, wall_s, np.nan), zone, groups)
         utc_s = np.where(zoneless, local.utc_s, utc_s)
-        faults["time does not exist in the zone"] = (
-            local.skipped,
-            f"does not exist in {zone}, whose clocks skip that hour, so the file is likely in "
-            f"another zone: try {_OTHER_ZONE}",
-        )
-        faults["repeated autumn hour is out of order"] = (
-            local.unresolved,
-            f"occurs twice in {zone}, and the order of the rows does not tell which is meant",
-        )
-        warnings += _doubts(local, wall_s, zone, partial(_example, cells, raw))
+        faults[say.LOST_SKIPPED()] = (local.skipped, say.SKIPPED(zone=str(zone)))
+        faults[say.LOST_UNRESOLVED()] = (local.unresolved, say.UNRESOLVED(zone=str(zone)))
+        warnings += _doubts(local, wall_s, zone, example)
+    elif (jumps := spring_jumps(wall_s, utc_s)).any():
+        warnings.append(say.JUMPS_DESPITE_OFFSET(example=example(jumps)))
     faults = {cause: fault for cause, fault in faults.items() if fault[0].any()}
     warnings += [
-        f"{_example(cells, raw, rows)} {text}; {counted(int(rows.sum()), 'row')} left out"
+        say.LEFT_OUT(example=example(rows), fault=text, rows=row_count(int(rows.sum())))
         for rows, text in faults.values()
     ]
-    dropped = {cause: int(rows.sum()) for cause, (rows, _) in faults.items()}
-    if (other := np.isnan(wall_s) & ~unreadable).any():
-        dropped["no time, as in a total or a comment"] = int(other.sum())
+    dropped: dict[str, int] = {cause: int(rows.sum()) for cause, (rows, _) in faults.items()}
+    if (other := untimed & ~unreadable).any():
+        dropped[say.LOST_UNTIMED()] = int(other.sum())
         if (blank := other & raw.is_null().to_numpy())[:-_TOTAL_ROWS].any():
-            count = counted(int(blank.sum()), "row")
-            warnings.append(f"{cells.at(blank.argmax())}: has no time; {count} left out")
+            at, rows = cells.at(blank.argmax()), row_count(int(blank.sum()))
+            warnings.append(say.NO_TIME(at=at, rows=rows))
     return Instants(
         utc_s,
         wall_s,
         bool(zoneless.any()),
         stamps.has_clock,
         dropped,
-        (f"{cells.place}: {stamps.notice}",) if stamps.notice else (),
+        (ABOUT(subject=cells.place, remark=stamps.notice),) if stamps.notice else (),
         tuple(warnings),
+        stamps.notice,
+        has_offsets,
+        stamps.ends_days,
     )
 
 
 def _doubts(
     local: Localised, wall_s: Floats, zone: tzinfo, example: Callable[[Bools], str]
-) -> list[str]:
+) -> list[Remark]:
     """Signs of another zone that cost no rows."""
     if local.unrepeated.any() and not local.skipped.any():
-        return [
-            f"{example(local.unrepeated)} is in an hour that {zone} has twice and the file only "
-            f"once; it is taken as the first. If the file's clock never changes, give {_OTHER_ZONE}"
-        ]
+        return [say.UNREPEATED(example=example(local.unrepeated), zone=str(zone))]
     if (jumps := spring_jumps(wall_s, local.utc_s)).any():
-        return [
-            f"{example(jumps)} follows a missing hour, as local time does in spring but {zone} "
-            "does not; if the file is in local time, give its zone like --timezone Europe/Berlin"
-        ]
+        return [say.JUMPS(example=example(jumps), zone=str(zone))]
     return []
 
 
-def _example(cells: Cells, raw: pl.Series, rows: Bools) -> str:
+def _example(cells: Cells, raw: pl.Series, rows: Bools) -> Remark:
     row = int(rows.argmax())
-    return f"{cells.at(row)}: {(raw.slice(row, 1).cast(pl.String)[0] or '').strip()[:60]!r}"
+    text = (raw.slice(row, 1).cast(pl.String)[0] or "").strip()[:60]
+    return ABOUT(subject=cells.at(row), remark=repr(text))
 
 
 def _seconds(moments: pl.Series) -> Floats:
@@ -180,18 +184,24 @@ def _iso(raw: pl.Series) -> _Stamps | None:
     return _Stamps(_seconds(parts["moment"]), np.repeat(offsets_s[codes], runs["len"].to_numpy()))
 
 
-def _spelt(raw: pl.Series, cells: Cells, given: DateOrder | None) -> _Stamps:
+def _spelt(
+    raw: pl.Series, cells: Cells, given: DateOrder | None, stated: DateOrder | None
+) -> _Stamps:
     if raw.is_empty():
         return _Stamps(np.empty(0), np.empty(0))
     distinct, codes = distinct_cells(raw)
     spelt = spell(distinct)
-    order, reason = settle_order(spelt, given, lambda mask: _example(cells, raw, mask[codes]))
-    notice = f"dates are read {ORDER_WORDS[order]}, {reason}; --date-order changes that"
+    order, reason = settle_order(
+        spelt, given, lambda mask: _example(cells, raw, mask[codes]), stated
+    )
+    notice = say.ORDER(order=ORDER_WORDS[order], reason=reason)
+    clocks_s = spelt.clock_s[spelt.has_clock]
     return _Stamps(
         wall_times(spelt, order)[codes],
         spelt.offset_s[codes],
         bool(spelt.has_clock.any()),
         notice if reason else "",
+        bool((clocks_s == DAY_S).any() and not (clocks_s == 0).any()),
     )
 
 
@@ -200,7 +210,10 @@ def _unreadable(raw: pl.Series, failed: Bools, cells: Cells) -> Bools:
     unreadable = failed.copy()
     if failed.any():
         text = raw.filter(pl.Series(failed)).cast(pl.String).fill_null("")
-        unreadable[failed] = (text.str.contains(r"\d") & ~text.str.contains(r"^\s*#")).to_numpy()
+        is_prose = text.str.contains(r"^\s*#|\p{L}{3,}\W+\p{L}{3,}") & ~text.str.contains(
+            r"^[^#].*\d:\d\d"
+        )
+        unreadable[failed] = (text.str.contains(r"\d") & ~is_prose).to_numpy()
     if len(raw) and (failed.all() or unreadable.sum() > max(3, _UNREADABLE_SHARE * len(raw))):
         rows = unreadable if unreadable.any() else failed
         raise InputError(

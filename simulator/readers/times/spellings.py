@@ -6,22 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from controller.core.calendar.months import MONTH_SPELLINGS
 from controller.core.slots import DAY_S, Bools, Floats
 
-MONTH_NAMES = (
-    "jan|jän|janv",
-    "feb|f[ée]v",
-    "mar|mär|mrz|maer",
-    "apr|avr",
-    "ma[iy]",
-    "jun|juin",
-    "jul|juil",
-    "aug|ao[uû]",
-    "sep",
-    "o[ck]t",
-    "nov",
-    "d[eé][cz]",
-)
 _WEEKDAY = r"^(mo|di|mi|do|fr|sa|so|tu|we|th|su|lu|ma|me|je|ve)[a-z]*\.?,? +(\d+\D+\d+\D+\d{2})"
 _CLOCK = (
     r"(?P<hour>\d\d?)(?:(?:[:.h-] ?(?P<minute>\d\d?)(?:[:.-](?P<second>\d\d?(?:[.,]\d+)?))?)"
@@ -33,14 +20,19 @@ _STAMP = rf"^{_DATE}(?:(?:t|_|:|,? +|,| - | um | à ){_CLOCK})?$"
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "bst": 1, "cest": 2, "mesz": 2}
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])(0\d|1[0-4]|\d):?(00|30|45)?")
 _EXCEL_EPOCH_DAYS = 25_569
+_UNIX_S = (6e8, 4.134e9)  # earlier times could be compact dates
+_ORDINAL = r"^\d{4}-\d{3}([t ]|$)"
 # Compact stamps are rewritten to the one pattern above.
 _REWRITES = (
     (r"\s+", " "),
-    (r"^((?:19|20)\d\d)(\d\d)(\d\d)(?:\.0)?$", "$1-$2-$3"),
-    (r"^((?:19|20)\d\d)(\d\d)(\d\d)[t_ ]?(\d\d)(?:\.0)?$", "$1-$2-$3 $4:00"),
-    (r"^((?:19|20)\d\d)(\d\d)(\d\d)[t_ ]?(\d\d)(\d\d)(z|[+-].*)?(?:\.0)?$", "$1-$2-$3 $4:$5$6"),
-    (r"^((?:19|20)\d\d)(\d\d)(\d\d)[t_ ]?(\d\d)(\d\d)(\d\d)", "$1-$2-$3 $4:$5:$6"),
-    (r"^((?:19|20)\d\d)(\d\d)(\d\d)[t_ ]?(\d\d?:)", "$1-$2-$3 $4"),
+    (r"^((?:19|20|21)\d\d)(\d\d)(\d\d)(?:\.0)?$", "$1-$2-$3"),
+    (r"^((?:19|20|21)\d\d)(\d\d)(\d\d)[t_:/ -]?(\d\d)(?:\.0)?$", "$1-$2-$3 $4:00"),
+    (
+        r"^((?:19|20|21)\d\d)(\d\d)(\d\d)[t_:/ -]?(\d\d)(\d\d)(z|[+-].*)?(?:\.0)?$",
+        "$1-$2-$3 $4:$5$6",
+    ),
+    (r"^((?:19|20|21)\d\d)(\d\d)(\d\d)[t_:/ -]?(\d\d)(\d\d)(\d\d)", "$1-$2-$3 $4:$5:$6"),
+    (r"^((?:19|20|21)\d\d)(\d\d)(\d\d)[t_:/ -]?(\d\d?:)", "$1-$2-$3 $4"),
 )
 
 
@@ -78,18 +70,38 @@ def joined(dates: pl.Series, clocks: pl.Series) -> pl.Series:
     clock = clock.str.replace(r"^\d{4}-\d\d-\d\d[ T]|^\d+[./]\d+[./]\d{4} ", "")
     clock = clock.str.replace(r"^(\d\d?)(\d\d)(\d\d)$", "$1:$2:$3")
     clock = clock.str.replace(r"^(\d\d?)(\d\d)$", "$1:$2")
-    fraction = pl.col("clock").str.replace(",", ".").cast(pl.Float64, strict=False)
-    of_day = (
-        ((fraction * DAY_S).round() * 1e9).cast(pl.Int64, strict=False).cast(pl.Time, strict=False)
-    )
-    frame = pl.DataFrame({"date": _from_count(dates), "clock": clocks})
-    if frame.select(fraction.max() < 1).item():  # a workbook's time without its format
-        clock = of_day.dt.to_string("%H:%M:%S")
+    frame = pl.DataFrame({"date": _from_count(dates), "clock": _from_numbers(clocks)})
     date = pl.col("date").str.replace(r"[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?$", "")
     if dates.null_count() * 2 > len(dates):  # the date stands only in each day's first row
         date = date.forward_fill()
     stamp = pl.when(pl.col("clock").is_not_null()).then(date + " " + clock)
     return frame.select(stamp).to_series()
+
+
+def _from_numbers(clocks: pl.Series) -> pl.Series:
+    """Times of day that are plain numbers. Only the whole column tells what `10` or `0.5` means."""
+    numbers = clocks.str.replace(",", ".").cast(pl.Float64, strict=False)
+    if not len(known := numbers.drop_nulls().drop_nans().to_numpy()) or known.min() < 0:
+        return clocks
+    most, hundredths = known.max(), set(np.round(known % 1 * 100).tolist())
+    if most < 1:  # a workbook's time without its format
+        seconds = numbers * DAY_S
+    elif most > 2400:
+        seconds = numbers // 10_000 * 3600 + numbers // 100 % 100 * 60 + numbers % 100
+        seconds = seconds.set((numbers // 100 % 100 > 59).fill_null(False), None)
+    elif most > 24:  # 2210, and 10 for 00:10
+        seconds = (numbers // 100 * 3600 + numbers % 100 * 60).set(
+            (numbers % 100 > 59).fill_null(False), None
+        )
+    elif hundredths <= {0, 50} or max(hundredths) > 59:
+        seconds = (numbers * 60).round() * 60  # 22.5 hours
+    else:  # 22.10, which a workbook shortens to 22.1
+        seconds = numbers.floor() * 3600 + (numbers % 1 * 100).round() * 60
+    whole = seconds.round().cast(pl.Int64, strict=False)
+    hour, minute, second = (
+        n.cast(pl.String) for n in (whole // 3600, whole // 60 % 60, whole % 60)
+    )
+    return (hour + ":" + minute + ":" + second).fill_null(clocks)
 
 
 def spell(stamps: pl.Series) -> Spelt:
@@ -123,17 +135,22 @@ def spell(stamps: pl.Series) -> Spelt:
 
 
 def _rewritten(text: pl.Series) -> pl.Series:
+    text = _from_count(text)
     for pattern, replacement in _REWRITES:
         text = text.str.replace_all(pattern, replacement)
-    if text.str.contains("[a-z]{2}").any():
-        text = _without_names(text)
-    return _from_count(text)
+    if text.str.contains(_ORDINAL).any():
+        dates = text.str.head(8).str.to_date("%Y-%j", strict=False).cast(pl.String)
+        text = text.zip_with(
+            ~text.str.contains(_ORDINAL), (dates + text.str.slice(8)).fill_null(text)
+        )
+    return _without_names(text) if text.str.contains("[a-z]{2}").any() else text
 
 
 def _without_names(text: pl.Series) -> pl.Series:
     """Months as numbers, and no weekdays."""
     text = text.str.replace(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ([a-z])", "$2")
-    for index, names in enumerate(MONTH_NAMES, 1):
+    for index in range(1, 13):
+        names = "|".join(name for name, month in MONTH_SPELLINGS.items() if month == index)
         name = rf"(?:{names})\p{{L}}*?\.?"
         day_first = rf"^(?:\p{{L}}+\.?,? )?(\d\d?)(?:st|nd|rd|th|er)?[-./ ]*{name}[-./, ]*"
         for pattern, replacement in (
@@ -146,9 +163,21 @@ def _without_names(text: pl.Series) -> pl.Series:
     return text.str.replace(_WEEKDAY, "$2")
 
 
+def _are_hours(text: pl.Series) -> bool:
+    """2024071321 is an hour in July 2024, or a second in 2034. The other stamps tell which."""
+    digits = text.str.extract(r"^(\d{10})(?:\.0)?$").drop_nulls()
+    dated = (digits + "00").str.to_datetime("%Y%m%d%H%M", strict=False).is_not_null()
+    dated |= digits.str.ends_with("24")
+    dated &= digits.str.contains("^(19[4-9]|20|2100)")
+    on_the_minute = digits.n_unique() > 1 and (digits.cast(pl.Int64) % 60 == 0).all()
+    return bool(len(digits)) and dated.sum() >= 0.9 * len(digits) and not on_the_minute
+
+
 def _from_count(text: pl.Series) -> pl.Series:
-    """Excel's count of days, and Unix seconds or milliseconds."""
+    """Excel's count of days, and Unix time in seconds or in thousandths of them, up to 2100."""
     count = pl.first().str.replace(",", ".").cast(pl.Float64, strict=False)
+    units = (1e3, 1e6, 1e9) if _are_hours(text) else (1, 1e3, 1e6, 1e9)
+    unix_s = pl.coalesce(pl.when((count / n).is_between(*_UNIX_S)).then(count / n) for n in units)
 
     def iso(seconds: pl.Expr, ending: str) -> pl.Expr:
         moment = (
@@ -159,12 +188,10 @@ def _from_count(text: pl.Series) -> pl.Series:
     return (
         text.to_frame()
         .select(
-            pl.when(count.is_between(30_000, 60_000))
+            pl.when(count.is_between(30_000, 73_416))
             .then(iso(((count - _EXCEL_EPOCH_DAYS) * DAY_S).round(), ""))
-            .when(count.is_between(6e8, 1.9e9))
-            .then(iso(count, "z"))
-            .when(count.is_between(6e11, 1.9e12))
-            .then(iso(count / 1000, "z"))
+            .when(unix_s.is_not_null())
+            .then(iso(unix_s, "z"))
             .otherwise(pl.first())
         )
         .to_series()

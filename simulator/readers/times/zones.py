@@ -81,10 +81,12 @@ def spring_jumps(wall_s: Floats, utc_s: Floats) -> Bools:
     jumps = np.zeros(len(wall_s), dtype=np.bool_)
     for row in np.flatnonzero(np.diff(utc_s) == 3600 + SLOT_S) + 1:
         clock = _EPOCH + timedelta(seconds=wall_s[row])
-        jumps[row] = (clock.month, clock.weekday()) == (3, 6) and f"{clock:%H%M}" in (
-            "0200",
-            "0300",
-        )
+        is_spring = (clock.month, clock.weekday()) == (3, 6) and f"{clock:%H%M}" in ("0200", "0300")
+        if is_spring and wall_s[row] - wall_s[row - 1] == 3600 + SLOT_S:
+            # Where the next hour is doubled, the missing one was only moved there.
+            near = wall_s[max(row - 3000, 0) : row + 3000]
+            doubled = (near == wall_s[row]).sum() >= 2 * (near == wall_s[row - 1]).sum()
+            jumps[row] = not doubled
     return jumps
 
 

@@ -12,7 +12,16 @@ from hypothesis import strategies as st
 
 from controller.errors import InputError
 from simulator.readers import group_files, read_power_curve, read_series
-from tests.support.dialects import BERLIN, HEADERS, Dialect, as_rows, random_truth, write_dialect
+from tests.support.dialects import (
+    BERLIN,
+    HEADERS,
+    PARTS,
+    STATED_CLOCKS,
+    Dialect,
+    as_rows,
+    random_truth,
+    write_dialect,
+)
 
 SPELLINGS = [
     "%Y-%m-%dT%H:%M:%S%z",
@@ -25,6 +34,8 @@ SPELLINGS = [
     "%m/%d/%y %H:%M",
     "%d-%b-%Y %H:%M",
     "%Y%m%d%H%M",
+    "%Y%m%d:%H%M",
+    "%Y-%jT%H:%M",
 ]
 # The clock changes, a new year, a leap day, and days on which day and month can be swapped.
 STARTS = ["2023-03-25T20:00", "2023-10-28T20:00", "2022-12-31T18:00", "2024-02-29T09:00"]
@@ -80,6 +91,44 @@ def test_random_dialects_read_back_equal(tmp_path_factory, dialect, start, slots
             expected[first : first + 12] = np.nan
         np.testing.assert_allclose(found, expected, atol=0.006)
         assert truth.start_s <= series.start_s < series.end_s <= truth.start_s + 600 * slots
+
+
+kinds = st.builds(
+    Dialect,
+    language=st.sampled_from(list(HEADERS)),
+    wind_unit=st.sampled_from(["m/s", "km/h", "mph", "knots"]),
+    spelling=st.sampled_from([*SPELLINGS[:4], *SPELLINGS[-3:], "unix"]),
+    stamp=st.sampled_from(["start", "end"]),
+    missing=st.sampled_from(["", "-99.99", "-9999"]),
+    wide=st.booleans(),
+    titles=st.booleans(),
+    separator=st.sampled_from(",;\t"),
+    container=st.sampled_from(["plain", "plain", "plain", "xlsx"]),
+    clock=st.sampled_from(["local", *STATED_CLOCKS, "false offsets"]),
+    parts=st.sampled_from(["", "", *PARTS]),
+    unit_place=st.sampled_from(["header", "title", "legend"]),
+    tenths=st.booleans(),
+    stamp_stated=st.booleans(),
+    heights=st.booleans(),
+    name_header=st.sampled_from(["", "Location"]),
+    rain_words=st.sampled_from([(), ("nein", "ja"), ("dry", "wet")]),
+)
+
+
+@settings(max_examples=100)
+@given(
+    kinds, st.sampled_from([*STARTS[:4], "2077-07-08T20:00"]), st.sampled_from(["WEA", "AB", "K-"])
+)
+def test_files_that_describe_themselves_read_back_equal(tmp_path_factory, dialect, start, prefix):
+    truth = random_truth(0, start, 40, (f"{prefix}01", f"{prefix}02"))
+    path = write_dialect(tmp_path_factory.getbasetemp() / "kind", truth, dialect)
+    reading = read_series(path, dialect.options)
+    assert [series.turbine for series in reading.series] == list(truth.values)
+    for series in reading.series:
+        expected = truth.values[series.turbine]
+        np.testing.assert_allclose(as_rows(series, truth), expected, atol=0.006)
+        if dialect.rain_words:
+            np.testing.assert_array_equal(series.rain_switch, expected[:, 2] > 8)
 
 
 @pytest.fixture(scope="module")
