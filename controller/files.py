@@ -8,8 +8,14 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from controller.core.remarks import Phrase
 from controller.errors import InputError
 
+_NOT_UTF8 = Phrase(
+    "file.encoding",
+    "{place}:{line}: neither UTF-8 nor Western text; save the file again as UTF-8",
+    "{place}:{line}: weder UTF-8 noch westlicher Text; speichern Sie die Datei als UTF-8",
+)
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -74,7 +80,7 @@ def encoding_doubt(content: bytes, place: object) -> str | None:
     except UnicodeDecodeError as error:
         if _NOT_WESTERN.search(content):
             line = content.count(b"\n", 0, error.start) + 1
-            return f"{place}:{line}: neither UTF-8 nor Western text; save the file again as UTF-8"
+            return _NOT_UTF8(place=place, line=line)
     return None
 
 

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -36,8 +37,10 @@ def read_power_curve(path: Path | str, turbine_type: str | None = None) -> Power
     """
     table = next(read_tables(Path(path), _is_header, _EXPECTED))
     if _speed_columns(table.header):
-        return _from_catalogue(table, turbine_type)
-    return _from_pairs(table) if _is_pair(table.header) else _from_columns(table)
+        name, curve = _from_catalogue(table, turbine_type)
+        return replace(curve, source=_TYPE_IN(type=name, place=Path(path).name))
+    curve = _from_pairs(table) if _is_pair(table.header) else _from_columns(table)
+    return replace(curve, source=Path(path).name)  # reports go to others, without our folders
 
 
 def _speed_columns(row: Row) -> dict[int, float]:
@@ -108,7 +111,7 @@ def _from_columns(table: Table) -> PowerCurve:
     return _curve(values["wind_speed"], values["power"], channels["power"].unit_stated, table.place)
 
 
-def _from_catalogue(table: Table, turbine_type: str | None) -> PowerCurve:
+def _from_catalogue(table: Table, turbine_type: str | None) -> tuple[str, PowerCurve]:
     speeds = _speed_columns(table.header)
     cells = table.read([0, *speeds])
     types: list[str] = cells.text(0).fill_null("").to_list()
@@ -126,7 +129,7 @@ def _from_catalogue(table: Table, turbine_type: str | None) -> PowerCurve:
     own = cells.where(np.arange(len(types)) == row)
     power = [_column(own, column, below_1000=False)[0] for column in speeds]
     wind_mps = np.array(list(speeds.values()))
-    return _curve(wind_mps, np.array(power), False, _TYPE_IN(type=types[row], place=table.place))
+    return types[row], _curve(wind_mps, np.array(power), False, f"{types[row]} in {table.place}")
 
 
 def _curve(wind_mps: Floats, power: Floats, in_kw: bool, source: str) -> PowerCurve:
