@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from controller.core.remarks import Phrase, Remark
 from controller.core.slots import DAY_S, Floats
 from controller.errors import InputError
 from simulator.readers.columns.file_statements import stated_zone
@@ -14,7 +15,6 @@ from simulator.readers.detections import remarks as say
 from simulator.readers.detections.columns import TIME_IN_NAME, Columns
 from simulator.readers.detections.options import DetectorOptions
 from simulator.readers.detections.remarks import Remarks
-from simulator.readers.message_parts import with_options_renamed
 from simulator.readers.tables.cells import Cells, Table
 from simulator.readers.times.instants import Instants, read_instants
 from simulator.readers.times.zones import localise
@@ -25,8 +25,13 @@ _LEAST_STAMPS = 5  # so many fall on a round time by chance once in 3,000 files
 
 def _for_detector(message: str) -> str:
     """The common reader's remedies name the options of the wind data."""
-    names = {f"--{name}": f"--detector-{name}" for name in ("timezone", "date-order")}
-    return with_options_renamed(message, names)
+    if isinstance(message, Remark):
+        old = message.phrase
+        values = {
+            k: _for_detector(v) if isinstance(v, str) else v for k, v in message.values.items()
+        }
+        return Phrase(old.code, _for_detector(old.en), _for_detector(old.de))(**values)
+    return re.sub("--(timezone|date-order)", r"--detector-\1", message)
 
 
 def detector_times(
