@@ -67,7 +67,7 @@ class Method(Section):
 
 
 class Feedback(Register):
-    stop: Annotated[RawValues, Field(min_length=1)] = (1.0,)
+    stop: RawValues = (1.0,)
     """The value, or values, that it shows while our stop is in force."""
     release: RawValues = ()
     """The values that it shows otherwise. Default: all others."""
@@ -82,6 +82,8 @@ class Feedback(Register):
     @classmethod
     def _fits_and_differs(cls, values: RawValues, info: ValidationInfo) -> RawValues:
         held = tuple(as_held(value, info.data) for value in values)
+        if not held and info.field_name == "stop":
+            raise ValueError("is empty, so no stop could be confirmed; give at least one value")
         if set(held) & set(info.data.get("stop", ())):
             raise ValueError("shares a value with stop, so no stop could be confirmed; change one")
         is_one_bit = info.data.get("bit") is not None or info.data.get("table") in BIT_TABLES
