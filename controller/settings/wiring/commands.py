@@ -22,6 +22,7 @@ _VALUE_KEYS = (
     *("table", "address", "node", "type", "byte_order", "bit", "write"),
     *("stop", "release", "power_on"),
 )
+_TRIGGER_KEYS = {"stop_pulse", "start_pulse", "stop_method", "start_method"}
 _READ_BACK_S, _FEEDBACK_S = 5.0, 30.0
 
 
@@ -159,13 +160,15 @@ class Command(Output):
             raise ValueError("equals stop, so the turbine could not tell them apart; change one")
         return held
 
+    @classmethod
+    def _needed_keys(cls, given: set[str]) -> tuple[str, ...]:
+        return () if given & _TRIGGER_KEYS else (*super()._needed_keys(given), "stop", "release")
+
     def _check_place(self) -> None:
         if self.is_triggered:
             self._check_triggers()
             return
         super()._check_place()
-        if missing := [key for key in ("stop", "release") if getattr(self, key) is None]:
-            raise ValueError(f"lacks {' and '.join(missing)}; give the value for each")
         if (
             self.feedback
             and self._is_mirrored_in(self.feedback)

@@ -20,6 +20,7 @@ STRUCT_CODES = {
 }
 BIT_TABLES = ("coil", "discrete")
 _ADDRESSES = 65536
+_MISSING = object()
 _MODBUS_KEYS = ("table", "address", "type", "byte_order", "write")
 # Manuals number each table from 1, behind a digit that names it.
 _NUMBERED_FROM = {"discrete": 10001, "input": 30001, "holding": 40001}
@@ -165,6 +166,26 @@ class Register(Section):
             raise ValueError(f"a {data_type} has bits 0 to {bits - 1}; count from 0")
         return bit
 
+    @classmethod
+    def _needed_keys(cls, given: set[str]) -> tuple[str, ...]:
+        return () if "node" in given else ("register", "address")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _mark_missing(cls, data: Any) -> Any:
+        """So that a key which only some wirings need is reported at its place, with all else."""
+        if not isinstance(data, dict):
+            return data
+        given = {key for key, value in data.items() if value is not None}
+        return data | {key: _MISSING for key in cls._needed_keys(given) if key not in given}
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _is_there(cls, value: Any) -> Any:
+        if value is _MISSING:
+            raise ValueError("is missing; add it")
+        return value
+
     @model_validator(mode="after")
     def _has_one_place(self) -> Self:
         self._check_place()
@@ -172,9 +193,6 @@ class Register(Section):
 
     def _check_place(self) -> None:
         if self.node is None:
-            if missing := [key for key in ("table", "address") if getattr(self, key) is None]:
-                keys = " and ".join(missing).replace("table", "register")
-                raise ValueError(f"lacks {keys}; give register and address, or node for OPC UA")
             if self._changed(("max_age_s",)):
                 raise ValueError("Modbus has no source times; remove max_age_s")
         elif extra := self._changed(_MODBUS_KEYS):

@@ -79,6 +79,7 @@ def test_impossible_wiring_is_refused_at_its_key(tmp_path, changes, key, message
 def test_faults_in_one_section_are_reported_together(tmp_path):
     faults = {"command__release": 1, "command__address": -1, "signals__wind_speed__scale": 0}
     assert len(problems(tmp_path, turbine(**faults))) == 3
+    assert len(problems(tmp_path, turbine(**faults, signals__wind_speed__address=None))) == 4
 
 
 def test_two_turbines_cannot_share_a_command(tmp_path):
@@ -147,7 +148,7 @@ SERVER = {"url": "opc.tcp://127.0.0.1:4840", "security": "none"}
         ),
         ({"command__feedback": FEEDBACK, "command__stop": 2, "command__release": 1}, "a release"),
         ({"command__feedback": {"register": "holding", "address": 1}}, "also used by feedback"),
-        ({"command__release": None}, "lacks release"),
+        ({"command__release": None}, "command.release: is missing; add it"),
         ({"command__bit": 16}, "has bits 0 to 15"),
         ({"command__bit": 1, "command__type": "int16"}, "counted in a uint16 or uint32"),
         ({"command__bit": 1, "command__register": "coil"}, "one bit already"),
@@ -159,7 +160,7 @@ SERVER = {"url": "opc.tcp://127.0.0.1:4840", "security": "none"}
         ({"command__node": "ns=2;s=Stop"}, "a node takes no register or address"),
         ({"signals__wind_speed__bit": 0}, "cannot hold a measurement"),
         ({"signals__wind_speed__max_age_s": 60}, "no source times"),
-        ({"signals__wind_speed": {"address": 0}}, "lacks register"),
+        ({"signals__wind_speed": {"address": 0}}, "wind_speed.register: is missing; add it"),
         ({"signals__wind_speed": {"node": "ns=2;s=Wind"}}, "has no nodes"),
         ({"signals__bats": FEEDBACK | {"kind": "counter", "inverted": True}}, "cannot be inverted"),
         ({"signals__bats": FEEDBACK, "signals__detector_ok": FEEDBACK}, "also used by bats"),
