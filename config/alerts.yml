@@ -10,7 +10,7 @@ groups:
         annotations:
           summary: "batcurtail {{ $labels.instance }} does not answer; only the turbines' watchdogs protect bats now"
 
-      # Decisions come every 10 minutes. A wrong clock on the edge PC shows here too.
+      # Decisions come at least every 10 minutes. A wrong clock on the edge PC shows here too.
       - alert: BatcurtailNotDeciding
         expr: abs(time() - batcurtail_last_decision_timestamp_seconds) > 1500
         for: 2m
@@ -25,14 +25,22 @@ groups:
         for: 10m
         labels: {severity: critical}
         annotations:
-          summary: "{{ $labels.turbine }} should stand, and is not known to"
+          summary: "{{ $labels.turbine }} should be stopped, and is not known to be"
 
       - alert: BatcurtailAlarm
         expr: batcurtail_alarm == 1
         for: 5m
         labels: {severity: warning}
         annotations:
-          summary: "{{ $labels.turbine }} {{ $labels.code }}: see batcurtail status"
+          summary: "{{ $labels.turbine }} {{ $labels.device }} {{ $labels.code }}: see batcurtail status"
+
+      # A bird or shadow system that never lets go costs energy, and raises no alarm of the daemon.
+      - alert: BatcurtailLongStopRequest
+        expr: batcurtail_stop_requested == 1
+        for: 12h
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.turbine }}: an outside system has requested a stop for 12 hours"
 
       - alert: BatcurtailRestarting
         expr: changes(batcurtail_start_timestamp_seconds[1h]) > 3

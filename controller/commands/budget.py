@@ -60,7 +60,8 @@ def _correction(site: Site, turbines: list[Turbine], args: argparse.Namespace) -
         raise InputError(
             f"{turbines[0].id} has no account: {budget_note(site, turbines[0], False)}"
         )
-    if not 0 <= args.spent <= (most := max(_MOST_BUDGETS * meter.budget.limit, 100)):
+    most = max(_MOST_BUDGETS * meter.budget.limit, 100)
+    if not 0 <= args.spent <= most:
         raise InputError(f"--set {args.spent:g}: give modelled fatalities, from 0 to {most:g}")
     if not is_plausible(now_s := time.time()):
         raise InputError("the clock shows a year before 2010; set it first")

@@ -20,6 +20,7 @@ from controller.errors import InputError
 from controller.runtime.alarms import Code
 from controller.runtime.process.lock import daemon_is_running
 from controller.runtime.process.state_folder import StateFolder
+from controller.runtime.status import words
 from controller.runtime.status.building import absent_status
 from controller.runtime.status.document import Status, TurbineStatus, clock_of, moment_of
 from controller.runtime.status.status_socket import ask_status
@@ -69,21 +70,27 @@ def _tonight(turbine: TurbineStatus) -> str:
     return f"{moment_of(periods[0]['start'])} to {clock_of(periods[-1]['end'])}, cut-in {span} m/s"
 
 
-def _details(turbines: list[TurbineStatus]) -> Iterator[str]:
+def _budget(turbine: TurbineStatus) -> Iterator[str]:
+    if budget := turbine["budget"]:
+        spent = f"{budget['spent']:.2f} of the budget of {budget['limit']:g} spent"
+        parts = [f"{spent} in {budget['year']}", words.guard_words(budget)]
+        yield "; ".join([*parts, *words.budget_details(budget)])
+    if note := turbine.get("budget_note"):
+        yield f"budget: {note}"
+
+
+def _details(turbines: list[TurbineStatus], now: str) -> Iterator[str]:
     nights: dict[str, list[str]] = {}
     for turbine in turbines:
         nights.setdefault(_tonight(turbine), []).append(turbine["id"])
-    for words, ids in nights.items():
-        yield f"tonight{'' if len(nights) == 1 else ' for ' + ', '.join(ids)}: {words}"
+    for night, ids in nights.items():
+        yield f"tonight{'' if len(nights) == 1 else ' for ' + ', '.join(ids)}: {night}"
     for turbine in turbines:
-        if budget := turbine["budget"]:
-            yield (
-                f"{turbine['id']}: {budget['spent']:.2f} of the budget of {budget['limit']:g} "
-                f"spent in {budget['year']}; guard level {budget['guard_level']}"
-            )
+        facts = [*words.between_slots(turbine, now), *_budget(turbine), words.rotor_times(turbine)]
         if override := turbine["override"]:
             since, until = moment_of(override["since"]), moment_of(override["until"])
-            yield f"{turbine['id']}: {override['kind']} since {since}, meant to end by {until}"
+            facts.append(f"{override['kind']} since {since}, meant to end by {until}")
+        yield from (f"{turbine['id']}: {fact}" for fact in facts if fact)
 
 
 def _lines(status: Status) -> Iterator[str]:
@@ -95,9 +102,9 @@ def _lines(status: Status) -> Iterator[str]:
         rows = [_row(turbine) for turbine in status["turbines"]]
         header = ["turbine", "state", "wind m/s", "cut-in m/s", "rotor rpm", "reason"]
         yield text_table(header, rows, "<<>>><") + "\n"
-        yield from _details(status["turbines"])
+        yield from _details(status["turbines"], status["time"])
     for alarm in status["alarms"]:
-        where = "" if alarm["turbine"] is None else f" at {alarm['turbine']}"
+        where = f" at {place}" if (place := words.alarm_place(alarm)) else ""
         since = f" since {moment_of(alarm['since'])}" if status["started_at"] else ""
         yield f"ALARM {alarm['code']}{where}{since}: {alarm['message']}"
     if not status["alarms"]:

@@ -5,9 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from controller.runtime.journal.reading import read_memory
 from controller.runtime.overrides import read_overrides
-from controller.runtime.turbine.memory import Memory
 from controller.settings import load_site
 from simulator.readers import read_series
 
@@ -27,8 +25,8 @@ def test_a_plan_of_version_1(version_1):
 def test_a_state_folder_and_clean_series_of_version_1(version_1, edge):
     assert edge("journal", version_1 / "site.yaml", "--verify").code == 0
     assert len(edge("journal", version_1 / "site.yaml", "--json").json["decisions"]) == 79
-    memory = Memory.from_text(read_memory(version_1 / "state" / "journal.sqlite")["R80711"])
-    assert memory.ledgers[2014].spent == pytest.approx(1.241, abs=1e-4)
+    (account,) = edge("budget", version_1 / "site.yaml", "--json").json["turbines"]
+    assert (account["year"], account["spent"]) == (2014, pytest.approx(1.241, abs=1e-4))
     assert read_overrides(version_1 / "state" / "overrides.json")["R80711"].kind == "hold"
     assert read_series(version_1 / "clean.csv").series[0].wind_speed_mps[:2].tolist() == [
         7.13,

@@ -82,8 +82,9 @@ def _despite_faults(config: Path, rehearse: bool) -> Installation | None:
     if not ids:
         point_to_rehearsal(folder)
         return None
+    from_site_on = re.split(r"""\bsite["']?\s*:""", text, maxsplit=1)[-1]  # `data` has a zone too
     try:
-        zone = named_zone(_value_of("timezone", text.partition("site:")[2]) or "")
+        zone = named_zone(_value_of("timezone", from_site_on) or "")
     except ValueError:
         zone = None
     return Installation(config, folder, ids, zone, None)

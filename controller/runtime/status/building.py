@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from controller import __version__
 from controller.core.outlook import tonight
 from controller.core.slots import iso_time, slot_of
-from controller.runtime.account.summary import budget_status
+from controller.runtime.account.summary import budget_note, budget_status
 from controller.runtime.alarms import Code
 from controller.runtime.context import Context
 from controller.runtime.journal.entry import Confirmation
@@ -20,6 +20,12 @@ from controller.runtime.status.document import (
     Status,
     TurbineStatus,
     period_statuses,
+)
+from controller.runtime.status.signals import (
+    bat_status,
+    cadence_status,
+    request_status,
+    rotor_times,
 )
 from controller.runtime.turbine.cycle import Cycle
 from controller.settings import Site
@@ -48,10 +54,19 @@ def _blank_turbine(turbine_id: str, reason: str) -> TurbineStatus:
         wind_speed_mps=None,
         temperature_c=None,
         rain_mm_h=None,
+        humidity_percent=None,
+        wind_direction_deg=None,
+        rain_switch=None,
         rotor_speed_rpm=None,
+        power_kw=None,
+        decisions=None,
+        bats=None,
+        stop_request=None,
+        rotor_times={},
         link_up=False,
         override=None,
         budget=None,
+        budget_note=None,
         tonight=None,
         alarms=[],
     )
@@ -70,7 +85,9 @@ def absent_status(site: Site, now_s: float, code: Code, message: str) -> Status:
         time=now,
         started_at=None,
         settings_hash=None,
-        alarms=[AlarmStatus(code=code.value, turbine=None, message=message, since=now)],
+        alarms=[
+            AlarmStatus(code=code.value, turbine=None, device=None, message=message, since=now)
+        ],
         turbines=[_blank_turbine(t.id, "no answer from the daemon") for t in site.turbines],
     )
 
@@ -80,6 +97,7 @@ def _alarms(context: Context, turbine_id: str | None) -> list[AlarmStatus]:
         AlarmStatus(
             code=alarm.code.value,
             turbine=turbine_id,
+            device=alarm.device,
             message=alarm.message,
             since=iso_time(alarm.since_s, context.site.zone),
         )
@@ -127,7 +145,15 @@ def _turbine(cycle: Cycle) -> TurbineStatus:
         "wind_speed_mps": _known(weather.wind_speed_mps),
         "temperature_c": _known(weather.temperature_c),
         "rain_mm_h": _known(weather.rain_mm_h),
+        "humidity_percent": _known(weather.humidity_percent),
+        "wind_direction_deg": _known(weather.wind_direction_deg),
+        "rain_switch": _known(weather.rain_switch),
         "rotor_speed_rpm": _known(cycle.rotor_rpm),
+        "power_kw": _known(cycle.power_kw),
+        "decisions": cadence_status(cycle),
+        "bats": bat_status(cycle),
+        "stop_request": request_status(cycle),
+        "rotor_times": rotor_times(cycle),
         "link_up": cycle.link.fault is None,
     }
     if override := cycle.ordered_under:
@@ -140,6 +166,8 @@ def _turbine(cycle: Cycle) -> TurbineStatus:
         }
     if order.cause != "invalid_clock":
         status["budget"] = budget_status(cycle.turbine, cycle.account.book, cycle.account.year)
+        is_open = status["budget"] is not None
+        status["budget_note"] = budget_note(cycle.context.site, cycle.turbine, is_open)
     return status
 
 

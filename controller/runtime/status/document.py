@@ -16,7 +16,7 @@ State: TypeAlias = Literal[
     "unknown",  # nothing decided yet, or the register does not hold the command
     "released",
     "withheld",  # not released, because the register holds another party's value
-    "stopping",  # the register reads back, and the rotor is not yet seen to stand
+    "stopping",  # the register reads back, and the rotor is not yet seen to be stopped
     "stopped",
     "suspended",
     "shadow",
@@ -25,7 +25,8 @@ State: TypeAlias = Literal[
 
 class AlarmStatus(TypedDict):
     code: str
-    turbine: str | None  # None for the daemon's own
+    turbine: str | None  # None for the daemon's own, and for a device that turbines share
+    device: str | None  # for an alarm about one of the site's named devices
     message: str
     since: str
 
@@ -66,8 +67,28 @@ class BudgetStatus(TypedDict):
     until: str  # all slots before this are charged
 
 
+class CadenceStatus(TypedDict):
+    every_s: int
+    wind_mean_s: int
+
+
+class BatStatus(TypedDict):
+    last_heard: str | None
+    hold_until: str | None  # None unless a bat was heard within the longest hold
+    detector_sound: bool
+    detector_trusted: bool  # sound for all of that hold, so that silence sets the rules aside
+
+
+class RotorTimeStatus(TypedDict):
+    """Of the latest stops or starts that the daemon has timed."""
+
+    median_s: float
+    count: int
+    set_s: float | None  # what `dynamics` says
+
+
 class TurbineStatus(TypedDict):
-    """The weather is that of the slot before `slot`; the rotor speed is the latest reading."""
+    """The weather is that of the last decision; rotor speed and power are the latest readings."""
 
     id: str
     state: State
@@ -82,10 +103,19 @@ class TurbineStatus(TypedDict):
     wind_speed_mps: float | None
     temperature_c: float | None
     rain_mm_h: float | None
+    humidity_percent: float | None
+    wind_direction_deg: float | None
+    rain_switch: float | None
     rotor_speed_rpm: float | None
+    power_kw: float | None
+    decisions: CadenceStatus | None  # None for one decision in a slot, on the slot before
+    bats: BatStatus | None  # None without a rule that waits for bats
+    stop_request: Literal["on", "off", "unknown"] | None  # None if it is not wired
+    rotor_times: dict[str, RotorTimeStatus]  # by `stop_s` and `start_s`
     link_up: bool
     override: OverrideStatus | None
-    budget: BudgetStatus | None  # None without a budget guard
+    budget: BudgetStatus | None  # None without an open account
+    budget_note: str | None  # why there is none despite a model, or what limits its figure
     tonight: NightStatus | None
     alarms: list[AlarmStatus]
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from controller.runtime.overrides import read_overrides
+from controller.runtime.process.lock import daemon_lock
 from controller.runtime.process.state_folder import StateFolder
 from simulator.demo.fast_time import run_fast
 from tests.support.edge.rig import Rig, turbine
@@ -102,6 +103,50 @@ def test_an_override_waits_for_a_daemon_and_says_so(config, edge):
     edge("resume", config, "--turbine", "T1")
     assert list(read_overrides(path)) == ["=1+1"]
     assert "Nothing to end" in edge("resume", config, "--turbine", "T1").out
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "site: {timezone: Europe/Paris\ndaemon:\n  state_dir: state  # here\n",
+        "site:\n  timezone: Europe/Paris\n# state_dir: old\ndaemon: {state_dir: 'state', typo: 1}",
+        '{"site": {"timezone": "Europe/Paris"}, "daemon": {"statedir": "state"}}',
+    ],
+)
+def test_hold_and_resume_work_with_a_broken_site_file(config, edge, text):
+    config.write_text(text)
+    outcome = edge(
+        "hold", config, "--turbine", "T1", "--reason", "x", "--until", "2099-07-01T12:00"
+    )
+    assert (outcome.code, f"warning: {config}" in outcome.err) == (0, True)
+    (hold,) = read_overrides(config.parent / "state/overrides.json").values()
+    assert hold.until.isoformat() == "2099-07-01T12:00:00+02:00"
+    assert "no turbine 'T9'" in edge("hold", config, "--turbine", "T9", "--reason", "x").err
+    assert edge("resume", config, "--all").code == 0
+    assert read_overrides(config.parent / "state/overrides.json") == {}
+
+
+def test_a_broken_site_file_that_names_an_unused_folder_holds_nothing(config, edge):
+    config.write_text("daemon: {state_dir: stat}")
+    assert edge("hold", config, "--all", "--reason", "x").code == 2
+    assert not (config.parent / "stat").exists()
+
+
+@pytest.mark.parametrize(
+    "words", [["status"], ["resume", "--all"], ["hold", "--all", "--reason=x"]]
+)
+def test_a_command_without_rehearse_points_to_a_running_rehearsal(config, edge, words):
+    assert "--rehearse" not in edge(words[0], config, *words[1:]).err
+    with daemon_lock(StateFolder(config.parent / "state").rehearsal):
+        assert "add --rehearse" in edge(words[0], config, *words[1:]).err
+
+
+def test_a_backup_is_whole_and_leaves_the_state_folder_as_it_was(config, edge, tmp_path):
+    before, copy = sorted((tmp_path / "state").iterdir()), tmp_path / "copy.sqlite"
+    assert edge("journal", config, "--backup", copy).out == edge("journal", config, "--verify").out
+    assert edge("journal", config, "--file", copy).out == edge("journal", config).out
+    assert sorted((tmp_path / "state").iterdir()) == before
+    assert edge("journal", config, "--backup", copy).code == 2
 
 
 def test_run_names_the_wiring_that_it_lacks(tmp_path, edge):

@@ -6,6 +6,7 @@ from functools import cache
 from html import escape
 from importlib.resources import files
 
+from controller.runtime.status import words
 from controller.runtime.status.colours import STOPPED, TURNING
 from controller.runtime.status.document import (
     AlarmStatus,
@@ -63,8 +64,12 @@ def _wind(turbine: TurbineStatus) -> Iterable[_Html]:
         text.format(value)
         for text, value in (
             ("rotor {:.1f} rpm", turbine["rotor_speed_rpm"]),
+            ("{:.0f} kW", turbine.get("power_kw")),
+            ("from {:.0f}°", turbine.get("wind_direction_deg")),
             ("{:.1f} °C", turbine["temperature_c"]),
             ("rain {:.1f} mm/h", turbine["rain_mm_h"]),
+            ("wet {:.0%} of the time", turbine.get("rain_switch")),
+            ("humidity {:.0f} %", turbine.get("humidity_percent")),
             ("decided {}", turbine["decided_at"] and clock_of(turbine["decided_at"])),
         )
         if value is not None
@@ -102,6 +107,23 @@ def _schedule(night: NightStatus | None, now: str) -> Iterable[_Html]:
     yield _tag("details", _tag("summary", f"Schedule ({events})" if events else "Schedule"), *rows)
 
 
+def _sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def _budget(turbine: TurbineStatus) -> Iterable[_Html]:
+    budget, note = turbine["budget"], turbine.get("budget_note")
+    if budget or note:
+        yield _tag("h3", f"Budget {budget['year']}" if budget else "Budget")
+    if budget:
+        spent = f"{budget['spent']:.2f} of {budget['limit']:g} modelled fatalities"
+        yield _bar(budget["spent"], budget["limit"], None)
+        yield _sides(spent, words.guard_words(budget))
+        yield _tag("p.quiet", " · ".join(words.budget_details(budget)))
+    if note:
+        yield _tag("p.quiet", _sentence(note))
+
+
 def _turbine(turbine: TurbineStatus, now: str) -> _Html:
     badges = [_tag(f"b.badge.{turbine['state']}", turbine["state"])]
     if turbine["alarms"] or not turbine["link_up"]:
@@ -114,18 +136,19 @@ def _turbine(turbine: TurbineStatus, now: str) -> _Html:
         verb = "Held" if override["kind"] == "hold" else "Suspended"
         text = f"{verb} by {override['by']}, expected until {moment_of(override['until'])}"
         parts.append(_tag("p.notice", f"{text}: {override['reason']}"))
-    parts += [*_wind(turbine), *_schedule(turbine["tonight"], now)]
-    if budget := turbine["budget"]:
-        spent = f"{budget['spent']:.2f} of {budget['limit']:g} modelled fatalities"
-        parts.append(_tag("h3", f"Budget {budget['year']}"))
-        parts.append(_bar(budget["spent"], budget["limit"], None))
-        parts.append(_sides(spent, f"guard level {budget['guard_level']}"))
+    parts += _wind(turbine)
+    parts += [_tag("p.fact", _sentence(fact)) for fact in words.between_slots(turbine, now)]
+    parts += [*_schedule(turbine["tonight"], now), *_budget(turbine)]
+    if times := words.rotor_times(turbine):
+        parts.append(_tag("p.quiet", _sentence(times)))
     return _tag("article", *parts)
 
 
 def _alarm(alarm: AlarmStatus) -> _Html:
     detail = _tag("span.quiet", f" ({alarm['code']}, since {moment_of(alarm['since'])})")
-    return _tag("li", _tag("b", f"{alarm['turbine'] or 'Daemon'}: "), alarm["message"], detail)
+    return _tag(
+        "li", _tag("b", f"{words.alarm_place(alarm) or 'Daemon'}: "), alarm["message"], detail
+    )
 
 
 def _verdict(status: Status) -> str:

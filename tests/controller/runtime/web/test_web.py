@@ -156,6 +156,35 @@ def test_prometheus_reads_the_metrics():
     assert not [each for each in samples if each[:2] == ("batcurtail_wind_speed_mps", NAMES[0])]
 
 
+def test_page_and_metrics_show_rolling_decisions_bats_requests_and_devices():
+    bats = {"last_heard": NOW, "hold_until": "2026-08-21T00:12:10+02:00"}
+    turbine = STOPPED | {
+        "decisions": {"every_s": 60, "wind_mean_s": 300},
+        "bats": bats | {"detector_sound": False, "detector_trusted": False},
+        "stop_request": "on",
+        "rotor_times": {"stop_s": {"median_s": 42, "count": 7, "set_s": None}},
+        "budget": STOPPED["budget"] | {"guarded": False, "unobserved": 0.2},
+    }
+    alarms = [ALARM | {"turbine": None, "device": name} for name in ("mast", "relay")]
+    status = STATUS | {"turbines": [turbine], "alarms": alarms}
+    for expected in (
+        "Decides every 1 min on the mean wind of 5 min",
+        "Last bat at 23:42, hold until 00:12; detector not known to be sound",
+        "An outside system requests a stop",
+        "stop_s 42 (median of 7; the site file has none)",
+        "no guard",
+        "0.20 of it unobserved",
+        "device relay: ",
+    ):
+        assert expected in render_page(status)
+    samples = samples_of(render_metrics(status))
+    figures = {"decision_period_seconds": 60, "bat_hold": 1, "detector_sound": 0}
+    figures |= {"stop_requested": 1, "rotor_stop_seconds": 42, "budget_unobserved": 0.2}
+    assert {(f"batcurtail_{k}", "R80711", v) for k, v in figures.items()} <= set(samples)
+    assert {("batcurtail_alarm", "link_down", "", d, 1) for d in ("mast", "relay")} <= set(samples)
+    assert not [each for each in samples if each[0] == "batcurtail_guard_level"]
+
+
 def test_the_alert_rules_and_the_manual_name_real_metrics():
     root = Path(__file__).parents[4]
     served = set(re.findall(r"# TYPE (\w+)", render_metrics(STATUS)))

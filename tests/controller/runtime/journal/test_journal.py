@@ -2,8 +2,13 @@ import asyncio
 import hashlib
 import json
 import math
+import os
 import sqlite3
+import subprocess
+import sys
+import tempfile
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -203,3 +208,29 @@ async def test_entries_lost_to_a_long_failure_are_counted_in_the_journal(tmp_pat
     entries = list(read_entries(path))
     assert [entry.kind for entry in entries] == ["decision"] * 3 + ["gap", "exit"]
     assert entries[3].reason.startswith("2 entries were lost")
+
+
+_AS_THE_SERVICE = """
+import os, sys
+from pathlib import Path
+from controller.runtime.journal.entry import Entry
+from controller.runtime.journal.store import Store
+if os.getuid() == 0:
+    os.setuid(65534)
+store = Store(Path(sys.argv[1]))
+store.append([Entry(1.0, "start")], {})
+store.close()
+"""
+
+
+def test_lock_files_that_another_user_left_do_not_keep_the_daemon_from_writing():
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "journal.sqlite")
+        append(path, [Entry(0.0, "start")])
+        for each in (folder, path) if os.getuid() == 0 else ():
+            os.chown(each, 65534, 65534)
+        for suffix, size in (("-wal", 0), ("-shm", 32768)):
+            Path(f"{path}{suffix}").write_bytes(bytes(size))
+            Path(f"{path}{suffix}").chmod(0o444)
+        subprocess.run([sys.executable, "-c", _AS_THE_SERVICE, path], check=True)
+        assert (verify(path).intact, verify(path).entries) == (True, 2)

@@ -18,7 +18,7 @@ from controller.runtime.journal.store import Store
 from controller.settings import load_site
 from tests.support.sites import PERMIT, TURBINE, seconds, write_site
 
-STORED = Path(__file__).parents[2] / "project" / "stored" / "1"
+STORED = Path(__file__).parents[3] / "project" / "stored" / "1"
 START_S = seconds("2026-07-01T00:00Z")
 EVERY_KIND = {
     "name": "window",
