@@ -34,7 +34,8 @@ def test_a_state_folder_and_clean_series_of_version_1(version_1, edge):
     ]
 
 
-def test_explain_uses_the_level_in_force_or_says_that_it_is_not_known(edge, stored):
+def test_explain_uses_the_level_in_force_or_says_that_it_is_not_known(edge, version_1):
+    stored = version_1 / "site.yaml"
     recorded, later = (
         edge("explain", stored, "--at", f"2014-{month}-14T23:30", "--wind", 4, "--json")
         for month in ("08", "09")

@@ -13,6 +13,7 @@ from controller.commands.options.moment import time_s
 from controller.commands.options.operator import operator_name, reason_text
 from controller.commands.options.state import Installation, add_state_arguments, find_installation
 from controller.errors import InputError
+from controller.runtime.alarms import Code
 from controller.runtime.overrides import Override, read_overrides, write_overrides
 from controller.runtime.process.lock import daemon_is_running, operators_lock
 from controller.runtime.process.state_folder import StateFolder
@@ -20,7 +21,7 @@ from controller.runtime.status.document import TurbineStatus
 from controller.runtime.status.status_socket import ask_status
 
 _UNIT_S = {"min": 60, "h": 3600, "d": 86_400}
-_WAIT_S = 20.0
+_WAIT_S, _LONGEST_WAIT_S = 20.0, 600.0
 
 
 def _duration_s(text: str) -> float:
@@ -100,20 +101,27 @@ def change(folder: StateFolder, changes: Mapping[str, Override | None]) -> int:
     return GOOD if len(followed) == len(changes) else BAD_VERDICT
 
 
-def _follows(turbine: TurbineStatus, wanted: Override | None) -> bool:
-    if turbine["state"] == "unknown":
-        return False
+def _has_decided(turbine: TurbineStatus, wanted: Override | None) -> bool:
     return turbine["reason"] == wanted.words if wanted else turbine["override"] is None
+
+
+def _is_on_its_way(turbine: TurbineStatus) -> bool:
+    """A command may take its `confirm_within_s` to show. After that there is an alarm."""
+    has_failed = any(alarm["code"] == Code.COMMAND_FAILED for alarm in turbine["alarms"])
+    return turbine["confirmation"] == "pending" and turbine["link_up"] and not has_failed
 
 
 def _await_daemon(
     folder: StateFolder, changes: Mapping[str, Override | None]
 ) -> dict[str, TurbineStatus]:
-    deadline_s = time.monotonic() + _WAIT_S
+    began_s = time.monotonic()
     while True:
         status = ask_status(folder.socket)
         turbines = [t for t in status["turbines"] if t["id"] in changes] if status else []
-        followed = {t["id"]: t for t in turbines if _follows(t, changes[t["id"]])}
-        if len(followed) == len(changes) or time.monotonic() > deadline_s:
+        decided = [t for t in turbines if _has_decided(t, changes[t["id"]])]
+        followed = {t["id"]: t for t in decided if t["state"] != "unknown"}
+        is_awaited = any(_is_on_its_way(t) for t in decided if t["id"] not in followed)
+        limit_s = _LONGEST_WAIT_S if is_awaited else _WAIT_S
+        if len(followed) == len(changes) or time.monotonic() - began_s > limit_s:
             return followed
         time.sleep(0.1)

@@ -11,7 +11,7 @@ from controller.runtime.account.summary import budget_note, budget_status
 from controller.runtime.alarms import Code
 from controller.runtime.context import Context
 from controller.runtime.journal.entry import Confirmation
-from controller.runtime.process.clock import is_plausible
+from controller.runtime.process.clock import elapsed_s, is_plausible
 from controller.runtime.status.document import (
     FORMAT_VERSION,
     AlarmStatus,
@@ -105,12 +105,16 @@ def _alarms(context: Context, turbine_id: str | None) -> list[AlarmStatus]:
     ]
 
 
+def _is_delayed(cycle: Cycle) -> bool:
+    return cycle.is_pending and cycle.register.is_delayed and cycle.link.fault is None
+
+
 def _state(cycle: Cycle, stop: bool) -> State:
     match cycle.confirmation:
         case Confirmation.NOT_SENT:
             return "shadow" if cycle.context.shadow else "suspended"
         case Confirmation.PENDING:
-            return "unknown"
+            return "withheld" if _is_delayed(cycle) else "unknown"
         case Confirmation.WITHHELD:
             return "withheld"
     return "stopped" if cycle.is_stopped else "stopping" if stop else "released"
@@ -156,6 +160,9 @@ def _turbine(cycle: Cycle) -> TurbineStatus:
         "rotor_times": rotor_times(cycle),
         "link_up": cycle.link.fault is None,
     }
+    if _is_delayed(cycle):
+        wait_s = max(cycle.register.resend_at_s - elapsed_s(), 0)
+        status["reason"] += f"; the release waits {wait_s:.0f} s for min_interval_s"
     if override := cycle.ordered_under:
         status["override"] = {
             "kind": override.kind,

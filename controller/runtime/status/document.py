@@ -15,7 +15,7 @@ Mode: TypeAlias = Literal["service", "shadow", "rehearsal"]
 State: TypeAlias = Literal[
     "unknown",  # nothing decided yet, or the register does not hold the command
     "released",
-    "withheld",  # not released, because the register holds another party's value
+    "withheld",  # not released, because of another party's value or of `min_interval_s`
     "stopping",  # the register reads back, and the rotor is not yet seen to be stopped
     "stopped",
     "suspended",

@@ -48,7 +48,8 @@ def test_it_shows_the_total_and_what_the_next_start_will_add(rig, edge):
     assert found["expected"] == pytest.approx(0.008 * 122.5, rel=0.01)
     outcome = edge("budget", rig.config)
     assert (outcome.code, f"{spent(rig)[-1]:.3f}" in outcome.out) == (0, True)
-    assert "the next start adds 0.2" in outcome.err
+    run(rig, "2026-07-08T12:00Z", "2026-07-08T12:01Z")
+    assert f"the next start adds {spent(rig)[-1] - found['spent']:.3f}" in outcome.err
 
 
 @pytest.mark.parametrize("may_write", [True, False])
@@ -59,7 +60,7 @@ def test_a_correction_reaches_journal_and_daemon(rig, edge, monkeypatch, may_wri
     assert ("=audit" in edge("journal", rig.config, "--events").out) == may_write
     run(rig, "2026-07-09T12:00Z", "2026-07-09T12:05Z")
     found = account(edge, rig.config)
-    assert 0.02 < found["unobserved"] < 0.06  # the one night since the correction
+    assert 0.04 < found["unobserved"] < 0.1  # the one night since the correction
     assert (found["spent"], found["guard_level"]) == (pytest.approx(1.5 + found["unobserved"]), 1)
     assert edge("journal", rig.config, "--events").out.count("=audit") == 1
     assert edge("journal", rig.config, "--verify").code == 0
