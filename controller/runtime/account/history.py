@@ -39,7 +39,7 @@ def _read(
     rows = np.full(((to_s - from_s) // SLOT_S + 1, len(_COLUMNS)), np.nan)
     decided, has_shadow = np.zeros(len(rows), dtype=bool), False
     for entry in read_entries(journal, from_s, to_s + SLOT_S, turbine_id):
-        if entry.kind != "decision" or entry.budget_spent is None:
+        if entry.kind != "decision" or entry.occasion == "exit" or entry.budget_spent is None:
             continue
         index = ((entry.slot_s or 0) - from_s) // SLOT_S
         if entry.mode == "shadow":

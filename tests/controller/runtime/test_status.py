@@ -2,9 +2,16 @@
 
 from controller.commands.status import _lines
 from controller.runtime.status.web.page import render_page
+from tests.support.edge.plant import Plant
 from tests.support.edge.rig import RULE, Rig, fast, turbine
 
 BATS, DETECTOR_OK, REQUEST = 20, 21, 22
+
+
+class PlantWithFlags(Plant):
+    async def ask(self, request):
+        address = int.from_bytes(request[1:3])
+        return (self.raw[address],) if address >= BATS else await super().ask(request)
 
 
 def with_triggers():
@@ -18,7 +25,7 @@ def with_triggers():
 async def test_the_status_follows_the_detector_a_bat_and_a_request(tmp_path):
     rules = [RULE | {"only_with_bats": {"hold_min": 10}}]
     rig = Rig(tmp_path, "23:00", rules=rules, turbines=[with_triggers()], decisions={"every_s": 60})
-    rig.plant.raw |= {BATS: 0, DETECTOR_OK: 1, REQUEST: 0}
+    rig.plants["T1"] = PlantWithFlags(rig.clock.now_s, raw={BATS: 0, DETECTOR_OK: 1, REQUEST: 0})
 
     def said():
         return "\n".join(_lines(rig.daemon.status()))
@@ -36,7 +43,7 @@ async def test_the_status_follows_the_detector_a_bat_and_a_request(tmp_path):
         assert (rig.status["state"], rig.status["stop_request"]) == ("stopped", "on")
         # The plant takes 40 s, and is looked at every 10 s.
         stop = rig.status["rotor_times"]["stop_s"]
-        assert (40 <= stop["median_s"] <= 50, stop["count"], stop["set_s"]) == (True, 1, 60)
+        assert (40 <= stop["median_s"] <= 50, stop["count"], stop["set_s"]) == (True, 2, 60)
         assert "Rotor times seen: stop_s 4" in render_page(rig.daemon.status())
         rig.plant.raw[DETECTOR_OK] = 0
         await rig.until("23:19")
