@@ -15,7 +15,7 @@ from controller.core.calendar.zones import zone_or_offset
 from simulator.readers import ReadOptions, read_series, read_site_series, site_read_options
 from simulator.readers.columns.headers import unit_named
 from simulator.readers.columns.layout import MEANINGS
-from simulator.readers.columns.vocabulary import VOCABULARY
+from simulator.readers.columns.vocabulary import MEANING_OF_FIELD, VOCABULARY
 from simulator.readers.message_parts import listed
 from simulator.readers.series.understood import Reading
 from simulator.series import Dataset
@@ -26,7 +26,6 @@ if TYPE_CHECKING:  # commands without a site need not import its validation
 _LONG_READ_BYTES = 20 * 2**20
 _LONG_READ_FILES = 20
 _DATE_ORDERS = {"dayfirst": "dmy", "monthfirst": "mdy", "yearfirst": "ymd"}
-_MEANING_OF_FIELD = {signal.field: meaning for meaning, signal in VOCABULARY.items()}
 
 
 def zone_argument(text: str) -> tzinfo:
@@ -39,7 +38,7 @@ def zone_argument(text: str) -> tzinfo:
 
 def _pair(text: str, meanings: Collection[str], example: str) -> tuple[str, str]:
     meaning, equals, value = (part.strip() for part in text.partition("="))
-    meaning = _MEANING_OF_FIELD.get(meaning, meaning)
+    meaning = MEANING_OF_FIELD.get(meaning, meaning)
     if not equals or meaning not in meanings:
         raise argparse.ArgumentTypeError(
             f"write {text!r} like {example}, with one of {listed(meanings)}"

@@ -65,7 +65,9 @@ _FEW, _A_DAY, _A_WEEK = 4, 144, 1008  # values, as if every 10 minutes
 
 def doubt_about(values: Floats, channel: Channel) -> Remark | None:
     """The fewer the values, the further out they must be. A stated unit is doubted less."""
-    valid = values[~np.isnan(values)] if np.isnan(values.sum()) else values
+    # Of millions, every seventh shows the same. Seven fits no daily or hourly rhythm.
+    sample = values[::7] if len(values) > 100 * _A_WEEK else values
+    valid = sample[~np.isnan(sample)]
     count, header, assumed = len(valid), channel.column.header, not channel.unit_stated
     if count < _FEW:
         return None

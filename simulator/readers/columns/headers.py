@@ -3,11 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Literal, TypeAlias
 
 from simulator.readers.columns import vocabulary as words
-from simulator.readers.columns.vocabulary import VOCABULARY
+from simulator.readers.columns.vocabulary import MEANING_OF_FIELD, VOCABULARY
 from simulator.readers.options import Stamp
 
 TimeKind: TypeAlias = Literal["stamp", "date", "clock", "vague"]
@@ -31,17 +31,24 @@ def header_key(header: str) -> str:
 
 def is_word(pattern: str, header: str, qualifiers: str = "") -> bool:
     """Whether a header is one of the pattern's words, with any qualifiers around it."""
+    key = header_key(header)
+    if not re.search(pattern, key):  # spares compiling the long pattern, as in `_in_grammar`
+        return False
     around = f"(?:{qualifiers}){{0,4}}" if qualifiers else ""
-    return re.fullmatch(f"{around}(?:{pattern}){around}", header_key(header)) is not None
+    return re.fullmatch(f"{around}(?:{pattern}){around}", key) is not None
 
 
-@cache
-def _grammar(meaning: str, rank: int) -> re.Pattern[str]:
+def _in_grammar(meaning: str, rank: int, key: str) -> re.Match[str] | None:
+    """Compiling all grammars takes as long as reading a year of data, so few are compiled."""
     signal = VOCABULARY[meaning]
     name = (signal.plain if rank == PLAIN else signal.vague) or "(?!)"
+    if not re.search(name, key):
+        return None
     affixes = f"(?:{signal.affixes}){{0,4}}"
     unit = "|".join(signal.units.values())
-    return re.compile(f"{affixes}(?:{name}){affixes}(?:(?:in|en)?(?P<unit>{unit}){affixes})?")
+    return re.fullmatch(
+        f"{affixes}(?:{name}){affixes}(?:(?:in|en)?(?P<unit>{unit}){affixes})?", key
+    )
 
 
 def _signal_key(header: str) -> str:
@@ -51,13 +58,15 @@ def _signal_key(header: str) -> str:
 @lru_cache(maxsize=4096)
 def signal_of(header: str) -> tuple[str, int] | None:
     """The signal whose mean a header names, and how surely: `PLAIN`, `VAGUE` or `LOOSE`."""
+    if header in MEANING_OF_FIELD:
+        return MEANING_OF_FIELD[header], PLAIN
     key = _signal_key(header)
     for meaning, signal in VOCABULARY.items():
         if re.fullmatch(signal.coded, key):
             return meaning, PLAIN if len(key) > 1 else VAGUE
     for rank in (PLAIN, VAGUE):
         for meaning in VOCABULARY:
-            if _grammar(meaning, rank).fullmatch(key):
+            if _in_grammar(meaning, rank, key):
                 return meaning, rank
     if re.search(words.LOOSE_WIND, key) and len(key) <= _LONGEST_KEY:
         doubt = names_other_statistic(header) or re.search(words.NOT_MEASURED, key)
@@ -81,8 +90,10 @@ def unit_named(meaning: str, text: str) -> str | None:
 
 def unit_of(meaning: str, header: str, below: Sequence[str]) -> str | None:
     """The unit that a header or the cells of its unit rows state, if any."""
+    if MEANING_OF_FIELD.get(header) == meaning:
+        return next(iter(VOCABULARY[meaning].units))
     key = _signal_key(header)
-    matches = (_grammar(meaning, rank).fullmatch(key) for rank in (PLAIN, VAGUE))
+    matches = (_in_grammar(meaning, rank, key) for rank in (PLAIN, VAGUE))
     within = [match["unit"] for match in matches if match and match["unit"]]
     parts = [part for part in re.split(r"[\s_,]", header) if part]
     endings = ["".join(parts[-count:]) for count in (2, 1) if len(parts) > count]

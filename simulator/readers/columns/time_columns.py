@@ -57,19 +57,20 @@ def time_columns(
         return [column for column in columns if time_kind(column.header) == kind]
 
     asked_time, asked_date = (asked_for(meaning, columns, options) for meaning in ("time", "date"))
-    parts = parts_of([column for column in columns if _SHORT.fullmatch(first_cell(column))])
     stamps = [column for column in of_kind("stamp") if column not in asked_time]
-    hours = {part: parts[part] for part in ("hour", "minute", "second") if part in parts}
-    hours = hours if "hour" in hours and asked_time in ([], [hours["hour"]]) else {}
     if stamps and not asked_time and not asked_date:
         return {"time": _only(stamps, "time", table.place)}
+    clocks = asked_time or of_kind("clock")
+    if any(map(is_dated, clocks)) and not asked_date:
+        return {"time": _only(clocks, "time", table.place)}
+    parts = parts_of([column for column in columns if _SHORT.fullmatch(first_cell(column))])
+    hours = {part: parts[part] for part in ("hour", "minute", "second") if part in parts}
+    hours = hours if "hour" in hours and asked_time in ([], [hours["hour"]]) else {}
     dates = [
         c for c in of_kind("date") if c not in (*asked_time, *parts.values()) and first_cell(c)
     ]
     dates = asked_date or dates
-    clocks = asked_time or [c for c in of_kind("clock") if c not in parts.values()]
-    if any(map(is_dated, clocks)) and not asked_date:
-        return {"time": _only(clocks, "time", table.place)}
+    clocks = asked_time or [column for column in clocks if column not in parts.values()]
     date = {} if dates else date_parts(parts)
     if not dates and not date:  # any header may stand above the dates
         vague = [c for c in (*stamps, *of_kind("vague")) if is_dated(c)]

@@ -133,6 +133,7 @@ VOCABULARY = {
         units={"0/1": "01|bool|boolean"},
     ),
 }
+MEANING_OF_FIELD = {signal.field: meaning for meaning, signal in VOCABULARY.items()}
 SWITCHES = ("rain_switch", "stop_request")
 ON = "yes|y|true|on|wet|rain|ja|j|wahr|an|ein|nass|regen|oui|vrai|active|aktiv"
 OFF = "no|n|false|off|dry|nein|falsch|aus|trocken|non|faux|sec|inactive|inaktiv"

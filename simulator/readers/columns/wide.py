@@ -60,12 +60,11 @@ def _could_be_an_id(name: str, rest: str, header: str) -> bool:
 def side_by_side(columns: Sequence[Column], options: ReadOptions) -> list[Column]:
     """The columns with the turbines that their headers name, if the layout is wide."""
     meanings, ids = defaultdict(set), set()
-    for column in columns:
+    for column in (column for column in columns if not _is_known(column.header)):
         for name, rest in _splits(column.header):
             if (found := signal_of(rest)) and found[1] != LOOSE:
                 meanings[name].add(found[0])
-                is_wind = found == ("wind_speed", PLAIN) and not _is_known(column.header)
-                if is_wind and _could_be_an_id(name, rest, column.header):
+                if found == ("wind_speed", PLAIN) and _could_be_an_id(name, rest, column.header):
                     ids.add((column.index, name))
     # Any name is a turbine's if it has both wind and power, as another name has.
     paired = {

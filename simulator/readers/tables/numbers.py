@@ -68,8 +68,9 @@ def read_numbers(
     raw = cells.columns[column]
     if raw.dtype.is_numeric():
         values = raw.cast(pl.Float64).to_numpy(writable=True)
-        marked = (~raw.cast(pl.Float64).is_finite()).fill_null(False).to_numpy()
-        values[marked] = np.nan
+        marked = ~np.isfinite(values)
+        rows = np.flatnonzero(marked)
+        values[rows], marked[rows] = np.nan, raw.gather(rows).is_not_null().to_numpy()
         return Numbers(values, marked, np.zeros(len(raw), dtype=np.bool_))
     distinct, codes = distinct_cells(raw)
     text = distinct.str.normalize("NFKC").str.replace_all("[−–—]", "-")

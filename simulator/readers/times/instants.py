@@ -149,7 +149,7 @@ def _example(cells: Cells, raw: pl.Series, rows: Bools) -> Remark:
 
 
 def _seconds(moments: pl.Series) -> Floats:
-    return np.asarray(moments.dt.epoch("ms").cast(pl.Float64).to_numpy() / 1000)
+    return np.asarray(moments.dt.epoch("ms").to_numpy() / 1000)
 
 
 def _typed(raw: pl.Series) -> _Stamps | None:
@@ -166,6 +166,8 @@ def _iso(raw: pl.Series) -> _Stamps | None:
     if raw.dtype != pl.String or raw.is_empty() or not raw.head(1).str.contains(_ISO)[0]:
         return None
     spelling = f"%Y-%m-%d{raw[0][10]}%H:%M:%S"
+    if stamps := _iso_of_one_ending(raw, spelling):
+        return stamps
     parts = raw.to_frame().select(
         moment=pl.first()
         .str.head(19)
@@ -182,6 +184,18 @@ def _iso(raw: pl.Series) -> _Stamps | None:
     if np.isinf(offsets_s).any():
         return None
     return _Stamps(_seconds(parts["moment"]), np.repeat(offsets_s[codes], runs["len"].to_numpy()))
+
+
+def _iso_of_one_ending(raw: pl.Series, spelling: str) -> _Stamps | None:
+    """Faster still: where all stamps end alike, as in a clean series, none has to be cut up."""
+    ending = raw[0][19:]
+    sample = raw.gather_every(len(raw) // 100 + 1)
+    if np.isinf(offset_s := offset_of(ending)) or not sample.str.ends_with(ending).all():
+        return None
+    moments = raw.str.to_datetime(spelling + ending, time_unit="ms", strict=False, cache=False)
+    if moments.null_count() > raw.null_count() or moments.dtype != pl.Datetime("ms"):
+        return None
+    return _Stamps(_seconds(moments), np.full(len(raw), offset_s))
 
 
 def _spelt(
