@@ -3,7 +3,17 @@
 import subprocess
 import sys
 
-_ALL = ("energy", "replay", "reading", "daemon", "opcua", "long_term", "reports", "terrain")
+_ALL = (
+    "energy",
+    "replay",
+    "rolling",
+    "reading",
+    "daemon",
+    "opcua",
+    "long_term",
+    "reports",
+    "terrain",
+)
 
 
 def main() -> int:

@@ -13,14 +13,14 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import HAUTE_BORNE, one_year, write_site
+from benchmarks.measure import HAUTE_BORNE, haute_borne, one_year, write_site
 from controller.core.calendar.season import Season
 from controller.core.slots import Floats
 from controller.settings import Site, load_site
 from simulator.climate.long_term.reference import Reference
 from simulator.climate.long_term.synthetic import synthetic_series
 from simulator.readers import read_series
-from simulator.replay.replayer import replay_years
+from simulator.replay.run import replay_years
 from simulator.replay.verdict import judge
 from simulator.series import PowerCurve, Series
 
@@ -42,7 +42,7 @@ def _totals(site: Site, series: Series, curve: PowerCurve | None) -> Floats:
 
 def _speed(site: Site) -> bool:
     """On twenty years of a reference made from the packaged turbine's own wind."""
-    turbine, measured = site.turbines[0], read_series(HAUTE_BORNE["R80711"]).series[0]
+    turbine, measured = site.turbines[0], haute_borne(HAUTE_BORNE["R80711"])[0]
     budget = site.require_budget(turbine)
     made_up = Series("", measured.start_s, np.tile(measured.wind_speed_mps, 11))
     began_s = time.thread_time()
@@ -87,7 +87,7 @@ def main() -> int:
             f"error in %, ± over {_SEEDS} seeds: fatalities and energy lost (target "
             f"{_ERROR_PERCENT:g}), fatalities from April on, uncurtailed, stops"
         )
-        for series in read_series(args.data).series:
+        for series in haute_borne(args.data):
             met &= _accuracy(site, series, reference, 2014, 2015)
             met &= _accuracy(site, series, reference, 2015, 2014)
     return 0 if met else 1

@@ -64,7 +64,7 @@ def _season(slots: pd.DataFrame, data: pd.DataFrame) -> dict[str, float]:
 
 def main() -> None:
     data, table = pd.read_csv(sys.argv[1]), pd.read_csv(sys.argv[2])
-    data["time"] = pd.to_datetime(data.Date_time, format="ISO8601", utc=True)
+    data["time"] = pd.to_datetime(data.Date_time.str[:19], format="ISO8601", utc=True)  # all UTC
     years = {year: _night_slots(year, table) for year in (2014, 2015)}
     results = {}
     for turbine, rows in data.groupby("Wind_turbine_name"):

@@ -3,19 +3,23 @@
 import json
 import os
 import sys
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.measure import (
+    HAUTE_BORNE,
     SIM,
     TABLE_10,
     Cost,
     Targets,
+    haute_borne,
     polars_cost,
     python_cost,
     write_copies,
     write_site,
 )
+from simulator.readers import write_series
 
 _IDS = [f"T{number}" for number in range(200)]  # two years each
 _FLEET_TURBINES = 30_000
@@ -52,6 +56,16 @@ def _one_file(folder: Path, targets: Targets) -> None:
     data.unlink()
 
 
+def _clean_series(folder: Path, targets: Targets) -> None:
+    """UTC stamps are polars' best case, so this is the harder yardstick."""
+    (series,), data = haute_borne(HAUTE_BORNE["R80711"]), folder / "clean.csv"
+    write_series(data, [replace(series, turbine=turbine_id) for turbine_id in _IDS[:20]])
+    ours, bare = _replay(folder, _IDS[:20], data, runs=5), polars_cost(data, "time", runs=5)
+    print(f"40 turbine-years as a clean series: replay {ours}; polars load {bare}")
+    targets.at_most("time over the polars load", ours.wall_s / bare.wall_s, 2)
+    data.unlink()
+
+
 def _fleet(folder: Path, targets: Targets) -> None:
     files = [write_copies(folder / f"{turbine_id}.csv", [turbine_id]) for turbine_id in _IDS]
     single, fleet = _replay(folder, _IDS[:1], files[0]), _replay(folder, _IDS, *files, runs=2)
@@ -70,6 +84,7 @@ def main() -> int:
     targets = Targets()
     with TemporaryDirectory() as scratch:
         _one_file(Path(scratch), targets)
+        _clean_series(Path(scratch), targets)
         _fleet(Path(scratch), targets)
     return targets.exit_code
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from controller.core.rulebook import Rulebook
 from controller.core.rules import Rule, WindowRule
-from controller.core.slots import SLOT_H, SLOT_S, Bools, Ints
+from controller.core.slots import SLOT_H, SLOT_S, SLOTS_PER_DAY, Bools, Ints
 from controller.core.table import MAX_CUT_IN_MPS, CutInTable
 from simulator.replay.decisions import Decisions, decide_year
 from simulator.replay.run import YearRun
@@ -110,8 +110,8 @@ def judge_passes(run: YearRun, passes: "Passes") -> BatYear | None:
         return None
     sound = passes.is_sound(slots_s + SLOT_S // 2) & year.recorded
     in_place = np.append(np.flatnonzero(sound), (times_s - slots_s[0]) // SLOT_S)
-    period = np.zeros_like(sound)
-    period[in_place.min() : in_place.max() + 1] = True
+    days = np.arange(len(sound)) // SLOTS_PER_DAY
+    period = (days >= days[in_place.min()]) & (days <= days[in_place.max()]) & year.recorded
     real = _protection(run, run.real, times_s, counts, period)
 
     @cache

@@ -63,12 +63,21 @@ class Decisions:
         """By slot: the share of its time under the chosen decisions."""
         return self.moments.slot_shares(chosen.astype(np.float64))
 
+    def any_in_slot(self, cause: Cause) -> Bools:
+        found = np.zeros(len(self.scheduled_mps), dtype=np.bool_)
+        found[self.moments.slots[self.by_rules == cause.value]] = True
+        return found
+
     def turning_share(self, dynamics: Dynamics) -> Floats:
         """By slot: the share of its time in which the rotor turned."""
+        if not dynamics.stop_s:
+            return self.share_of(~self.stop)
         return self.moments.slot_shares(dynamics.turning_share(self.stop, self.moments.edges_s))
 
     def idle_share(self, dynamics: Dynamics) -> Floats:
         """By slot: the share of its time without power."""
+        if not dynamics.start_s:
+            return self.share_of(self.stop)
         return self.moments.slot_shares(dynamics.idle_share(self.stop, self.moments.edges_s))
 
 
@@ -83,7 +92,7 @@ def _at_one_level(year: Year, rulebook: Rulebook, moments: Moments, lag_slots: i
     limits = schedule_at(year, rulebook, moments).limits(seen)
     # The controller runs while the series does; no stop from before it may linger.
     limits = replace(limits, protected=limits.protected & moments.spread(year.recorded))
-    days, wind_mps = moments.slots // SLOTS_PER_DAY, np.asarray(seen.wind_speed_mps)
+    days, wind_mps = moments.days, np.asarray(seen.wind_speed_mps)
     causes = step_through(limits, wind_mps, rulebook.hysteresis, moments.times_s, days)
     return Decisions(causes, limits.cut_in_mps, moments, year.schedule(rulebook).cut_in_mps)
 
@@ -109,19 +118,20 @@ def guard_levels(year: Year, rulebook: Rulebook, dynamics: Dynamics | None = Non
     guard = rulebook.guard
     if guard is None:
         return levels
-    charges, blind = guard.charges(year.position, year.wind_speed_mps)
+    risk = guard.charges(year.position, year.wind_speed_mps)
     recorded, moments = year.recorded, moments_of(year, rulebook)
-    blind_by_day = day_sums(blind & recorded)
 
     @cache
-    def spent_by_day(level: int) -> Floats:
+    def by_day(level: int) -> tuple[Floats, Ints]:
+        """What each day would add to the account at this level: risk, and slots without wind."""
         decisions = _at_one_level(year, rulebook.at_level(level), moments, REAL)
-        return day_sums(charges * decisions.turning_share(dynamics or Dynamics()) * recorded)
+        charges = risk.charges(decisions.turning_share(dynamics or Dynamics()))
+        return day_sums(charges.spent * recorded), day_sums(charges.blind_slots * recorded)
 
     spent = guard.open_ledger(int(year.position.slots_s[recorded][0])).spent
     blind_slots = 0
     for index in np.flatnonzero(day_sums(recorded)):
         levels[index] = level = guard.level(int(year.days[index]), spent, blind_slots)
-        spent += spent_by_day(level)[index]
-        blind_slots += blind_by_day[index]
+        spent += by_day(level)[0][index]
+        blind_slots += by_day(level)[1][index]
     return levels

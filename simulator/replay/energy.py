@@ -30,8 +30,9 @@ _BIN_MPS = 0.25
 _LEAST_PER_BIN = 3
 _LEAST_BINS = 8
 _PRODUCING_SHARE = 0.02  # of the curve's top; below it, no power may be the wind's doing
+_BARELY_PRODUCING_SHARE = 0.005  # will do where the day shows what the wind's doing is
 _STOPPED_SHARE = 0.1  # of the curve's value
-_EARLIER_CUT_INS_MPS = (4.0, 4.25, 4.5, 4.75, 5.0, 5.5, 6.0, 6.5)
+_CURTAILED_BELOW_MPS = 6.5
 _CURTAILED_EXCESS = 0.25  # how much more often than by day a turbine is stopped by night
 _LEAST_NIGHT_SLOTS = 30
 _MONTHS = 13  # a month is its own index
@@ -99,9 +100,12 @@ def _binned(wind_mps: Floats, power_kw: Floats) -> PowerCurve | None:
     return PowerCurve(wind_means, power_means, remarks.LEARNT_CURVE())
 
 
-def _stopped(expected_kw: Floats, power_kw: Floats, curve: PowerCurve) -> tuple[Bools, Bools]:
+def _stopped(
+    wind_mps: Floats, power_kw: Floats, curve: PowerCurve, least_share: float = _PRODUCING_SHARE
+) -> tuple[Bools, Bools]:
     """Where there is wind enough to produce, and where of those the turbine does not."""
-    able = expected_kw > _PRODUCING_SHARE * curve.power_kw.max()
+    expected_kw = curve.at(wind_mps)
+    able = expected_kw > least_share * curve.power_kw.max()
     return able, able & (power_kw < _STOPPED_SHARE * expected_kw)
 
 
@@ -118,7 +122,7 @@ def learn_curve(years: Sequence[Year], season: Season) -> PowerCurve | None:
         free_mps, free_kw = wind_mps[free], power_kw[free]
         # Downtime pulls the first curve down, but not so far that it cannot be found against it.
         if (rough := _binned(free_mps, free_kw)) is not None:
-            running = ~_stopped(rough.at(free_mps), free_kw, rough)[1]
+            running = ~_stopped(free_mps, free_kw, rough)[1]
             return _binned(free_mps[running], free_kw[running])
     return None
 
@@ -129,18 +133,16 @@ def _was_curtailed(year: Year, season: Season, power_kw: Floats, curve: PowerCur
     Repairs and the grid stop a turbine by day as well, and so cancel out. Each cut-in is tried, as
     a low one would be lost among the free slots above it; and each month, as a rule may be short.
     """
-    light = (year.wind_speed_mps < _EARLIER_CUT_INS_MPS[-1]) & ~np.isnan(power_kw)
-    wind_mps = year.wind_speed_mps[light]
-    able, stopped = _stopped(curve.at(wind_mps), power_kw[light], curve)
-    shape = (2, _MONTHS, len(_EARLIER_CUT_INS_MPS))  # day or night, month, the next higher cut-in
-    next_cut_in = np.searchsorted(_EARLIER_CUT_INS_MPS, wind_mps, side="right")
-    cells = np.ravel_multi_index(
-        (year.exposure(season).due[light], year.month[light], next_cut_in), shape
-    )
+    light = np.flatnonzero((year.wind_speed_mps < _CURTAILED_BELOW_MPS) & ~np.isnan(power_kw))
+    wind_mps, at_night = year.wind_speed_mps[light], year.exposure(season).due[light]
+    able, stopped = _stopped(wind_mps, power_kw[light], curve, _BARELY_PRODUCING_SHARE)
+    shape = (2, _MONTHS, math.ceil(_CURTAILED_BELOW_MPS / _BIN_MPS))  # day or night, month, wind
+    bins = (np.maximum(wind_mps, 0) / _BIN_MPS).astype(np.int64)
+    cells = np.ravel_multi_index((at_night, year.month[light], bins), shape)
 
     def below_each_cut_in(chosen: Bools) -> Ints:
         counts = np.bincount(cells[chosen], minlength=math.prod(shape)).reshape(shape)
-        counts[:, 0] = counts[:, season.months].sum(axis=1)  # no month is 0: it holds the season
+        counts[:, 0] = counts.sum(axis=1)  # no month is 0, so that row is free for the whole year
         return counts.cumsum(axis=2)
 
     slots = below_each_cut_in(able)

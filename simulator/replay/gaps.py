@@ -45,21 +45,21 @@ class LeftRisk:
 
 @dataclass(frozen=True, eq=False)
 class _Pairs:
-    """`risk[cell, i]`: the part of a cell's mean risk that follows a wind of `before_mps[i]`.
+    """The season's pairs of successive winds, by class. A cell is a month's night interval."""
 
-    A cell is a month's night interval; `cells` has that of each due slot.
-    """
-
-    cells: Ints
-    before_mps: Floats
-    risk: Floats
+    cells: Ints  # of each due slot
+    risk: Floats  # [cell, class of a slot's own wind]
+    before_mps: Floats  # [class of the wind before], rising
+    shares: Floats  # [n, own class]: the share of pairs whose wind before is in class n or above
 
 
 def _classes(wind_mps: Floats) -> tuple[Ints, Floats]:
     """Each wind's class, and each class's mean wind."""
-    classes = np.minimum(thousandths(wind_mps) // _CLASS_THOUSANDTHS, _CLASSES - 1).astype(np.int64)
-    counts = np.maximum(np.bincount(classes, minlength=_CLASSES), 1)
-    return classes, np.bincount(classes, wind_mps, _CLASSES) / counts
+    classes = np.minimum(thousandths(wind_mps).astype(np.int64) // _CLASS_THOUSANDTHS, _CLASSES - 1)
+    counts = np.bincount(classes, minlength=_CLASSES)
+    middles_mps = (np.arange(_CLASSES) + 0.5) * _CLASS_THOUSANDTHS / 1000  # for the empty ones
+    sums_mps = np.bincount(classes, wind_mps, _CLASSES)
+    return classes, np.divide(sums_mps, counts, out=middles_mps, where=counts > 0)
 
 
 def _pairs(year: Year, budget: Budget) -> _Pairs:
@@ -68,15 +68,16 @@ def _pairs(year: Year, budget: Budget) -> _Pairs:
     before_mps = year.previous_wind_mps[exposure.due]
     seen = ~np.isnan(own_mps + before_mps)
     (own, own_mps), (before, before_mps) = _classes(own_mps[seen]), _classes(before_mps[seen])
-    counts = np.bincount(own * _CLASSES + before, minlength=_CLASSES**2).reshape(_CLASSES, -1)
+    counts = np.bincount(before * _CLASSES + own, minlength=(_CLASSES + 1) * _CLASSES)
+    shares = counts.reshape(-1, _CLASSES)[::-1].cumsum(axis=0)[::-1] / max(int(seen.sum()), 1)
 
     codes = exposure.month * INTERVALS + exposure.night_interval
     used = np.bincount(codes) > 0
     cells = (np.cumsum(used) - 1)[codes]  # numbered without holes
     month, interval = np.divmod(np.flatnonzero(used)[:, None], INTERVALS)
     slot_count = (np.bincount(cells, exposure.slot_count) / np.bincount(cells))[:, None]
-    by_own = budget.model.fatalities(own_mps, month, interval, slot_count)
-    return _Pairs(cells, before_mps, by_own @ counts / max(int(seen.sum()), 1))
+    risk = budget.model.fatalities(own_mps, month, interval, slot_count)
+    return _Pairs(cells, risk, before_mps, shares)
 
 
 def _turns(cut_in_mps: Floats, wind_mps: Floats) -> Bools:
@@ -87,8 +88,10 @@ def _turns(cut_in_mps: Floats, wind_mps: Floats) -> Bools:
 def _expected(pairs: _Pairs, cells: Ints, cut_in_mps: Floats) -> tuple[Floats, Floats]:
     """For some slots: the risk that a plain rule leaves, and the risk that it stops."""
     distinct_mps, which = np.unique(cut_in_mps, return_inverse=True)
-    left = (pairs.risk @ _turns(distinct_mps[:, None], pairs.before_mps).T)[cells, which]
-    return left, pairs.risk.sum(axis=1)[cells] - left
+    stopping_classes = (~_turns(distinct_mps[:, None], pairs.before_mps)).sum(axis=1)
+    # Each cell's mean risk under each cut-in. Unlike `@`, einsum starts no threads.
+    left = np.einsum("cw,nw->cn", pairs.risk, pairs.shares[stopping_classes])[cells, which]
+    return left, (pairs.risk * pairs.shares[0]).sum(axis=1)[cells] - left
 
 
 def left_by(
@@ -96,9 +99,9 @@ def left_by(
 ) -> LeftRisk:
     """`risk` is each slot's if the rotor turns, and NaN without wind. Some slot must have wind."""
     due = year.exposure(budget.season).due
-    left = np.nan_to_num(risk) * decisions.turning_share(dynamics)
+    left = np.fmax(risk, 0) * decisions.turning_share(dynamics)
     scaled = left / year.coverage(budget.season)
-    unknown = due & (np.isnan(risk) | (decisions.share_of(decisions.by_rules == Cause.NO_WIND) > 0))
+    unknown = due & (np.isnan(risk) | decisions.any_in_slot(Cause.NO_WIND))
     if not unknown.any():
         return LeftRisk(scaled, left, unknown)
 
@@ -108,7 +111,7 @@ def left_by(
     # The real rules differ from plain ones in the gaps as they do in the known slots: they let a
     # share of the stopped risk through (exemptions, rotor times), or stop a share of the rest.
     turns = _turns(cut_in_mps[known], year.previous_wind_mps[known])
-    known_plain, known_stopped = risk[known][turns].sum(), risk[known][~turns].sum()
+    known_stopped, known_plain = np.bincount(turns, risk[known], minlength=2)
     excess = left[known].sum() - known_plain
     if excess > 0 and known_stopped > 0:
         plain += stopped * excess / known_stopped

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from controller.core.rulebook import Cadence, Rulebook
-from controller.core.slots import SLOT_S, Bools, Floats, Ints
+from controller.core.slots import SLOT_S, SLOTS_PER_DAY, Bools, Floats, Ints
 from controller.core.weather import Observed
 from simulator.replay import events
 from simulator.replay.year import IDEAL, REAL, Year
@@ -47,7 +47,11 @@ class Moments:
     @cached_property
     def firsts(self) -> Ints:
         """The index of each slot's first decision."""
-        return np.flatnonzero(np.diff(self.slots, prepend=-1))
+        return self.slots if self.is_slot_wise else np.flatnonzero(np.diff(self.slots, prepend=-1))
+
+    @cached_property
+    def days(self) -> Ints:
+        return self.slots // SLOTS_PER_DAY
 
     @cached_property
     def edges_s(self) -> Ints:
@@ -107,6 +111,8 @@ def _mean_wind_mps(series: Series, ends_s: Ints, length_s: int) -> Floats:
 def _moments(year: Year, cadence: Cadence, holds_s: tuple[float, ...], dense: Bools) -> Moments:
     series, slots_s = year.series, year.position.slots_s
     requests_s = events.request_spans_s(series)
+    if cadence.is_slot_wise and not holds_s and not len(requests_s):
+        return Moments.of_slots(year)
     counts = np.where(dense & year.recorded, SLOT_S // cadence.every_s, 1)
     within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
     times_s = np.repeat(slots_s, counts) + cadence.every_s * within

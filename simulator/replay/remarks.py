@@ -209,3 +209,8 @@ UNUSABLE_FILES = Phrase(
     en="some files could not be used, so this report is not complete",
     de="einige Dateien waren nicht verwendbar; dieser Bericht ist daher unvollständig",
 )
+OTHER_GUARD = Phrase(
+    "replay.other_guard",
+    en="the guard was planned for other settings; `batcurtail check` names them. Plan again",
+    de="die Nachführung wurde für andere Einstellungen geplant und sollte neu geplant werden",
+)

@@ -9,6 +9,7 @@ from controller.core.calendar.season import WHOLE_YEAR
 from controller.core.remarks import ABOUT
 from controller.core.rule_words import season_words
 from controller.settings import Site, Turbine
+from controller.settings.guard_advice import guard_mismatch
 from simulator.replay import remarks
 from simulator.replay.bats import BatYear, judge_passes
 from simulator.replay.cautions import (
@@ -70,6 +71,8 @@ def turbine_warnings(turbine: Turbine, series: Series) -> list[str]:
     """What holds for every season."""
     rulebook = turbine.rulebook
     found = [*missing_signal_warnings(rulebook, series), *resolution_warnings(rulebook, series)]
+    if guard_mismatch(turbine):
+        found.append(remarks.OTHER_GUARD())
     found += untried_rule_warnings(rulebook, series)
     if rules := trigger_rules(rulebook):
         found.append(remarks.NO_TRIGGER_FIGURE(rules=rules))
@@ -114,7 +117,14 @@ def replay_turbine(
     error, warnings = standard_error(site, turbine), turbine_warnings(turbine, series)
     seasons, bats, years = [], [], []
     for replay in replay_years(
-        turbine.rulebook, budget, series, curve, energy, dynamics=turbine.dynamics, passes=passes
+        turbine.rulebook,
+        budget,
+        series,
+        curve,
+        energy,
+        dynamics=turbine.dynamics,
+        passes=passes,
+        only_seasons=not keep_slots and passes is None,
     ):
         if verdict := judge(replay, turbine.settings.annual_yield_mwh, error):
             seasons.append(verdict)

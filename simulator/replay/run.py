@@ -65,11 +65,17 @@ def run_years(
     season: Season = WHOLE_YEAR,
     dynamics: Dynamics | None = None,
     passes: "Passes | None" = None,
+    only_seasons: bool = False,
 ) -> Iterator[YearRun]:
-    """Without a curve, one is learnt from the series, outside the nights of `season`."""
+    """Without a curve, one is learnt from the series, outside the nights of `season`.
+
+    `only_seasons` passes over the years without any wind in those nights.
+    """
     years = list(years_of(rulebook.clock, series, passes))
     if curve is None and energy != "measured":
         curve = learn_curve(years, season)
+    if only_seasons:
+        years = [year for year in years if year.coverage(season)]
     while years:  # a year that is done with takes its memory along
         year = years.pop(0)
         power = available_power(year, season, curve, energy)
@@ -85,11 +91,19 @@ def replay_years(
     *,
     dynamics: Dynamics | None = None,
     passes: "Passes | None" = None,
+    only_seasons: bool = False,
 ) -> Iterator[YearReplay]:
     """`run_years` with the risk."""
     season = budget.season
     runs = run_years(
-        rulebook, series, curve, energy, season=season, dynamics=dynamics, passes=passes
+        rulebook,
+        series,
+        curve,
+        energy,
+        season=season,
+        dynamics=dynamics,
+        passes=passes,
+        only_seasons=only_seasons,
     )
     for run in runs:
         risk = run.year.exposure(season).fatalities(budget.model, run.year.wind_speed_mps)

@@ -66,7 +66,9 @@ def count_stops(stop: Bools) -> int:
 
 def energy_mwh(power_kw: Floats | None, shares: Floats | Bools) -> float | None:
     """Of the given share of each slot."""
-    return None if power_kw is None else float(np.nansum(power_kw * shares)) * SLOT_H / 1000
+    if power_kw is None:
+        return None
+    return float(np.fmax(power_kw * shares, 0).sum()) * SLOT_H / 1000  # fmax takes NaN as 0
 
 
 def _measured_yield_mwh(power_kw: Floats | None) -> float | None:
@@ -77,7 +79,7 @@ def _measured_yield_mwh(power_kw: Floats | None) -> float | None:
 
 def _exempt_slots(run: YearRun, counted: Bools) -> int:
     real, moments = run.real, run.real.moments
-    exempt = np.flatnonzero((real.by_rules == Cause.EXEMPT) & moments.spread(counted))
+    exempt = np.flatnonzero((real.by_rules == Cause.EXEMPT.value) & moments.spread(counted))
     slots, wind_mps = moments.slots[exempt], np.asarray(moments.live.wind_speed_mps)[exempt]
     by_wind_alone = Limits(np.ones(len(slots), dtype=np.bool_), real.scheduled_mps[slots])
     return len(np.unique(slots[is_stop(step(by_wind_alone, wind_mps, 0, Hysteresis()))]))
@@ -111,7 +113,7 @@ def _with_fatalities(verdict: Verdict, replay: YearReplay) -> Verdict:
         return replace(verdict, within_budget=kept, fatalities_at_most=at_most)
     left = replay.left_by(replay.real)
     low, high = _interval(replay, left, verdict.site_factor_standard_error)
-    ideal = np.nansum(replay.risk[~replay.ideal.slot_stop]) / verdict.coverage
+    ideal = np.fmax(replay.risk * ~replay.ideal.stop, 0).sum() / verdict.coverage
     return replace(
         verdict,
         within_budget=left.fatalities < budget.limit if has_evidence else None,
@@ -146,7 +148,7 @@ def judge(
         within_budget=None,
         fatalities=None,
         fatalities_ideal=None,
-        fatalities_uncurtailed=float((np.nan_to_num(replay.risk) / coverage).sum()),
+        fatalities_uncurtailed=float((np.fmax(replay.risk, 0) / coverage).sum()),
         energy_lost_mwh=lost_mwh,
         stops=count_stops(by_rules.stop & real.moments.spread(in_season)),
         stopped_h=float(by_rules.share_of(by_rules.stop)[in_season].sum()) * SLOT_H,

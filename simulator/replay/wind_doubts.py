@@ -39,7 +39,8 @@ def _flat_days(year: Year, season: Season) -> tuple[Bools, Bools]:
     by_day_mps = year.wind_speed_mps.reshape(-1, SLOTS_PER_DAY)
     highest_mps, lowest_mps = np.fmax.reduce(by_day_mps, 1), np.fmin.reduce(by_day_mps, 1)
     flat = season.contains(year.days) & (highest_mps - lowest_mps < _FLAT_MPS)
-    flat &= day_sums(~np.isnan(year.wind_speed_mps)) > SLOTS_PER_DAY / 2
+    if flat.any():
+        flat &= day_sums(~np.isnan(year.wind_speed_mps)) > SLOTS_PER_DAY / 2
     flat &= not year.series.keeps_frozen
     return flat, flat & ((highest_mps <= CALM_MPS) | (highest_mps == lowest_mps))
 

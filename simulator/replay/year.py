@@ -120,8 +120,12 @@ class Year:
 
     def coverage(self, season: Season) -> float:
         """The share of due slots with valid wind: the method's 1 / Z."""
-        due_mps = self.wind_speed_mps[self.exposure(season).due]
-        return float(np.mean(~np.isnan(due_mps))) if len(due_mps) else 0.0
+
+        def share() -> float:
+            due = self.exposure(season).due
+            return np.count_nonzero(due & ~np.isnan(self.wind_speed_mps)) / max(int(due.sum()), 1)
+
+        return self.remembered(("coverage", season), share)
 
     def schedule(self, rulebook: Rulebook) -> Schedule:
         return _schedule(rulebook, self._span)

@@ -60,6 +60,3 @@ class Language:
 
     def remark(self, text: str) -> str:
         return in_language(text, self.code)
-
-    def energy_source(self, source: str) -> str:
-        return self.remark(source)

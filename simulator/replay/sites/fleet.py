@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
@@ -18,6 +19,7 @@ from simulator.replay.sites.validity import with_rules_of
 from simulator.series import Dataset, Series
 
 _WORTH_WORKERS_BYTES = 128 * 2**20  # below this, starting workers takes longer than they save
+_MOST_THREADS = 4
 
 
 @dataclass(frozen=True)
@@ -47,12 +49,13 @@ def _replay(site: Site, series: Series, task: Task) -> TurbineReplay:
     return how(site, turbine, series, energy=task.energy, keep_slots=task.keep_slots, passes=passes)
 
 
-def _replay_group(site: Site, paths: Sequence[Path], task: Task) -> GroupResult:
+def _replay_group(site: Site, paths: Sequence[Path], task: Task, threads: int = 1) -> GroupResult:
     site = with_rules_of(site, task.rules_of)
     try:
         matched = match_turbines(read_series(paths, task.options), task.options)
         dataset = matched.dataset
-        replays = tuple(_replay(site, series, task) for series in dataset.series)
+        with ThreadPoolExecutor(threads) as pool:  # numpy works outside the interpreter's lock
+            replays = tuple(pool.map(lambda series: _replay(site, series, task), dataset.series))
     except InputError as error:
         return GroupResult(Dataset(()), problems=error.problems)
     if not task.keep_slots:
@@ -67,20 +70,23 @@ def _in_worker(site_path: Path, paths: Sequence[Path], task: Task) -> GroupResul
     return _replay_group(_site_of_worker(site_path), paths, task)
 
 
-def worker_count(groups: Sequence[Sequence[Path]]) -> int:
-    size_bytes = sum(path.stat().st_size for paths in groups for path in paths if path.is_file())
-    if size_bytes < _WORTH_WORKERS_BYTES:
-        return 1
+def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _worker_count(groups: Sequence[Sequence[Path]]) -> int:
+    size_bytes = sum(path.stat().st_size for paths in groups for path in paths if path.is_file())
+    return 1 if size_bytes < _WORTH_WORKERS_BYTES else _cores()
+
+
 def replay_groups(
-    site: Site, groups: Sequence[Sequence[Path]], task: Task, workers: int = 1
+    site: Site, groups: Sequence[Sequence[Path]], task: Task, jobs: int | None = None
 ) -> Iterator[GroupResult]:
     """A result for each group, in order. A bad file spoils only its own."""
-    workers = min(workers, len(groups))
+    threads = min(jobs or _cores(), _MOST_THREADS)
+    workers = min(jobs or _worker_count(groups), len(groups))
     if workers <= 1 or task.keep_slots or task.passes:  # both are too large to hand around
-        yield from (_replay_group(site, paths, task) for paths in groups)
+        yield from (_replay_group(site, paths, task, threads) for paths in groups)
         return
     from concurrent.futures import ProcessPoolExecutor
     from multiprocessing import get_context

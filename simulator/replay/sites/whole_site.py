@@ -15,7 +15,7 @@ from simulator.readers.series.turbine_matching import matching_warnings
 from simulator.replay import remarks
 from simulator.replay.energy import EnergyChoice
 from simulator.replay.replayer import TurbineReplay, absent_turbines, site_notices
-from simulator.replay.sites.fleet import GroupResult, Task, replay_groups, worker_count
+from simulator.replay.sites.fleet import GroupResult, Task, replay_groups
 from simulator.replay.sites.validity import with_rules_of
 from simulator.series import Dataset
 
@@ -84,7 +84,7 @@ def replay_site(
         passes = read_passes(site, wanted, recordings)
     task = Task(options, energy, keep_slots, rules_of, passes.by_turbine if recordings else None)
     groups = group_files([Path(path) for path in data], options)
-    running = replay_groups(site, groups, task, jobs or worker_count(groups))
+    running = replay_groups(site, groups, task, jobs)
     results = list(progress(running, len(groups)) if progress else running)
 
     errors = _once(problem for result in results for problem in result.problems)

@@ -10,7 +10,7 @@ from matplotlib.colors import to_hex
 from controller.runtime.status.colours import STOPPED, TURNING
 from simulator.audit.classes import SlotClass
 from simulator.replay.profiles import Operation
-from simulator.reports.figures import GREEN, GREY, ORANGE, YELLOW
+from simulator.reports.figures import GREY, ORANGE, YELLOW
 
 _HEAT_MPS = (2.0, 8.0)  # one scale for all tables, so that they can be compared
 NEEDLESS = "#332288"
@@ -32,8 +32,9 @@ OPERATIONS = Palette(
         Operation.STOPPED: STOPPED,
         Operation.WINDY: TURNING,
         Operation.LAGGING: ORANGE,
-        Operation.EXEMPT: GREEN,
+        Operation.EXEMPT: "#8FD5BF",
         Operation.NO_WIND: GREY,
+        Operation.REQUESTED: "#000000",
     },
     stopped=STOPPED,
 )

@@ -1,9 +1,12 @@
 import pytest
 
+from controller.settings import load_site
+from simulator.climate.long_term import ReferenceFiles, long_term_site
+from simulator.climate.long_term.verdict import years_needed
 from simulator.readers import write_series
 from tests.support.haute_borne import between
 from tests.support.references import climate
-from tests.support.sites import MODEL, write_site
+from tests.support.sites import MODEL, TURBINE, write_site
 
 
 @pytest.fixture(scope="module")
@@ -56,3 +59,30 @@ def test_a_bad_reference_is_refused_in_its_own_terms(sim, inputs, tmp_path, text
     outcome = sim("long-term", write_site(tmp_path), inputs[0], "--reference", path, *options)
     assert outcome.code == 2
     assert remedy in outcome.err
+
+
+def test_three_years_cannot_show_95_percent(sim, inputs, tmp_path):
+    site = write_site(tmp_path, model=MODEL | {"budget": 20})
+    outcome = sim("long-term", site, *inputs, "--share-of-years", "95%")
+    assert (outcome.code, "no verdict" in outcome.out, "P90" in outcome.out) == (1, True, False)
+    assert "3 years cannot show that the budget holds in 95% of all years" in outcome.err
+    assert "2 h before the reference's" in outcome.err
+    assert [years_needed(share) for share in (0.95, 0.9, 2 / 3, 1)] == [20, 10, 3, 1]
+
+
+def test_rotor_times_count_and_an_absent_turbine_has_no_verdict(inputs, tmp_path):
+    def result(*turbines):
+        site = load_site(write_site(tmp_path, model=MODEL | {"budget": 20}, turbines=turbines))
+        return long_term_site(site, inputs[:1], ReferenceFiles(inputs[2:]))
+
+    instant = result(TURBINE)
+    slow = result(TURBINE | {"dynamics": {"stop_s": 60, "start_s": 120}}, TURBINE | {"id": "T2"})
+    for before, after in zip(instant.turbines[0].years, slow.turbines[0].years, strict=True):
+        assert 1.01 < after.fatalities / before.fatalities < 1.1
+        assert 1.01 < after.energy_lost_mwh / before.energy_lost_mwh < 1.3
+    assert (instant.within_budget, slow.within_budget, slow.absent) == (True, False, ("T2",))
+
+
+def test_measured_wind_in_km_h_gives_no_verdict(sim, inputs, tmp_path):
+    outcome = sim("long-term", write_site(tmp_path), *inputs, "--scale", "wind_speed=3.6", "--json")
+    assert (outcome.code, outcome.json["turbines"][0]["within_budget"]) == (1, None)

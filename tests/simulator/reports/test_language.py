@@ -24,7 +24,7 @@ def placeholders(code):
     return {
         (section, key): {field for _, field, _, _ in Formatter().parse(phrase) if field}
         for section, phrases in Language(code).words.items()
-        if section not in ("format", "energy_sources")
+        if section != "format"
         for key, phrase in phrases.items()
     }
 
