@@ -56,5 +56,5 @@ turbines:
       start_method:
         object: "nsu=urn:example:park;s=WEA2"
         method: "nsu=urn:example:park;s=WEA2.Start"
-      feedback: {node: "nsu=urn:example:park;s=WEA2.StopReason", stop: 7}
+      feedback: {node: "nsu=urn:example:park;s=WEA2.StopReason", stop: [7]}
     heartbeat: {device: scada, node: "nsu=urn:example:park;s=WEA2.Alive"}

@@ -35,6 +35,7 @@ SERVER_CLOCK = (ua.NodeId.from_string("i=2258"), VALUE)
 _NAMESPACES = (ua.NodeId.from_string("i=2255"), VALUE)
 _MAX_NODES_PER_READ = (ua.NodeId.from_string("i=11705"), VALUE)
 _MOST_NODES = 500  # about 25 kB, which fits one message of a small server
+_QUIET_POLL_S = 0.02
 _SESSION_IS_GONE = ("BadSession", "BadSecureChannel", "BadServerHalted", "BadShutdown", "BadTcp")
 
 
@@ -64,6 +65,7 @@ class Session:
         self._replied_at_s = -math.inf
         self._why_closed: str | None = None
         self._ping: asyncio.Task[bool] | None = None
+        self._under_way, self._renewal = 0, asyncio.Lock()
         self._keeper = asyncio.create_task(self._keep_alive())
 
     @classmethod
@@ -98,15 +100,22 @@ class Session:
         return self._node_ids[node]
 
     async def ask(self, request: Callable[[], Awaitable[_T]]) -> _T:
+        async with self._renewal:  # only to wait for one that is going on
+            pass
+        return await self._ask(request)
+
+    async def _ask(self, request: Callable[[], Awaitable[_T]]) -> _T:
         if not self.is_open:
             raise UnreachableError(self._why_closed or "the connection was closed")
         overdue_at_s = loop_time_s() + self.patience_s
         overdue = asyncio.get_running_loop().call_at(overdue_at_s, self.ping)
+        self._under_way += 1
         try:
             reply = await request()
         except Exception as error:
             raise self._fault(error, overdue_at_s) from None
         finally:
+            self._under_way -= 1
             overdue.cancel()
         self._replied_at_s = loop_time_s()
         return reply
@@ -158,12 +167,20 @@ class Session:
         while self.is_open:
             await asyncio.sleep(period_s)
             if loop_time_s() - renewed_at_s > 0.7 * client.secure_channel_timeout / 1000:
-                try:
-                    await self.ask(lambda: client.open_secure_channel(renew=True))
-                except OpcUaError as error:
-                    return self.close(str(error))
-                client.uaclient.revolve_security_token()
+                await self.renew()
                 renewed_at_s = loop_time_s()
             elif loop_time_s() - self._replied_at_s >= period_s:
                 self.ping()
-        return None
+
+    async def renew(self) -> None:
+        """In a quiet moment: asyncua drops the connection at a reply that has the old keys."""
+        latest_s = loop_time_s() + 2 * self.timeout_s
+        while self._under_way and loop_time_s() < latest_s:
+            await asyncio.sleep(_QUIET_POLL_S)
+        async with self._renewal:
+            try:
+                await self._ask(lambda: self.client.open_secure_channel(renew=True))
+            except OpcUaError as error:
+                self.close(str(error))
+            else:
+                self.client.uaclient.revolve_security_token()

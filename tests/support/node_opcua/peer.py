@@ -106,6 +106,13 @@ class NodePeer:
         if self.process.poll() is None:
             self._order(changes)
 
+    def keep_next(self, name):
+        """The next write or call of this node gets no reply, and has no effect until `land`."""
+        self._order({name: {"keeps_next": True}})
+
+    def land(self, name):
+        self._order({name: {"lands": True}})
+
     def take_events(self):
         self._order({})
         events, self._events = self._events, []

@@ -3,6 +3,7 @@
 // It reads one JSON order a line, and answers each with what clients have written or called since:
 //   {"Wind": {"value": 5.5, "status": "Good", "age_s": 0, "delay_s": 0}}
 // `delay_s` holds up each read, write or call of that node, as a slow turbine behind a server does.
+// With `keeps_next`, the next write or call is kept back until an order says `lands`.
 const path = require("node:path");
 const readline = require("node:readline");
 const opcua = require("node-opcua");
@@ -14,6 +15,11 @@ let events = [];
 const answer = (reply) => console.log("reply " + JSON.stringify(reply));
 const pause = (name) => new Promise((done) => setTimeout(done, 1000 * shown[name].delay_s));
 const later = (name, act) => (shown[name].delay_s ? pause(name).then(act) : act());
+
+function change(name, act) {
+  if (!shown[name].keeps_next) return later(name, act);
+  Object.assign(shown[name], { keeps_next: false, kept: act });
+}
 
 function addVariable(space, parent, name, dataType) {
   const own = (shown[name] = { value: dataType === "Boolean" ? false : 0, status: "Good", age_s: 0, delay_s: 0 });
@@ -37,7 +43,7 @@ function addVariable(space, parent, name, dataType) {
     value: {
       timestamped_get: (done) => void later(name, () => done(null, present())),
       timestamped_set: (data, done) =>
-        void later(name, () => done(null, (take(data), opcua.StatusCodes.Good))),
+        void change(name, () => done(null, (take(data), opcua.StatusCodes.Good))),
     },
   });
 }
@@ -47,7 +53,7 @@ function addMethod(space, parent, name, inputArguments) {
   shown[name] = { delay_s: 0 };
   const method = space.addMethod(parent, { nodeId: `s=${name}`, browseName: name, inputArguments });
   method.bindMethod((given, context, done) =>
-    later(name, () => {
+    change(name, () => {
       shown.Stopped.value = name === "Stop";
       events.push([name, ...given.map((each) => each.value)]);
       done(null, { statusCode: opcua.StatusCodes.Good, outputArguments: [] });
@@ -90,7 +96,8 @@ async function main() {
   let isStarted = false;
   for await (const line of lines) {
     for (const [name, changes] of Object.entries(JSON.parse(line))) {
-      Object.assign(shown[name], changes);
+      if (changes.lands) shown[name].kept();
+      else Object.assign(shown[name], changes);
     }
     if (!isStarted) await server.start(); // only now, so that no client sees unset values
     isStarted = true;

@@ -222,6 +222,19 @@ def test_the_channel_is_renewed_and_an_idle_session_kept(peer, monkeypatch):
     assert using(peer, act) == (3, True)
 
 
+def test_a_renewal_waits_for_replies_that_have_the_old_keys(peer):
+    peer.show(Rotor={"value": 3, "delay_s": 0.4})
+
+    async def act(device):
+        session = (await device.client.logged_in()).session
+        reading = asyncio.create_task(device.read(ROTOR))
+        await asyncio.sleep(0.1)
+        await asyncio.gather(session.renew(), device.read(WIND))
+        return (await reading).raw, session.is_open
+
+    assert using(peer, act) == (3, True)
+
+
 def test_each_refusal_names_its_remedy_and_never_the_password(peer, tmp_path, caplog, capfd):
     caplog.set_level(logging.DEBUG)
     other, other_key, wrong = tmp_path / "other.der", tmp_path / "other.pem", tmp_path / "wrong"
