@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 # How far before a period the journal is read: for the rotor, and to tell whether weather is stuck.
 LEAD_S, WEATHER_LEAD_S = 6 * SLOT_S, 4 * DAY_S
-_SHORT_DAYS = 60  # so short a period gives no figure for the season, and needs only its own days
+_SHORT_DAYS = 60
 
 
 @dataclass(frozen=True)
@@ -88,6 +88,13 @@ def _learnt_curve(turbine: Turbine, years: Sequence[Year]) -> PowerCurve | None:
     return learn_curve(years, turbine.budget.season if turbine.budget else WHOLE_YEAR)
 
 
+def _cut_down(whole: Year, period: Period, lead_s: float) -> Year:
+    """A short period gives no figure for the season, so it needs only its own days."""
+    if period.to_s - period.from_s > _SHORT_DAYS * DAY_S:
+        return whole
+    return replace(whole, span=days_of(whole.clock, Period(period.from_s - lead_s, period.to_s)))
+
+
 def _result(
     turbine: Turbine, seasons: list[SeasonAudit], curve: PowerCurve | None, warnings: list[str]
 ) -> TurbineAudit:
@@ -115,10 +122,15 @@ def audit_turbine(
     )
     rules, seasons = [InForce(Period(), turbine, passes is not None)], []
     for season in audit_years(site.clock, rules, period):
-        year = Year(site.clock, series, season.year, passes, days_of(site.clock, season.period))
-        slots = SeasonSlots(year, rules, criteria, season.period & period, curve, None)
+        whole = Year(site.clock, series, season.year, passes, days_of(site.clock, season.period))
+        part = season.period & period
+        # A guard's level follows from all earlier nights. The figure for its account may fill in
+        # as many days before the period as the period has.
+        lead_s = max(part.to_s - part.from_s, DAY_S)
+        year = whole if turbine.rulebook.guard else _cut_down(whole, part, lead_s)
+        slots = SeasonSlots(year, rules, criteria, part, curve, None)
         if slots.audited.any():
-            seasons.append(audit_season(slots, year, season, keep_slots))
+            seasons.append(audit_season(slots, whole, season, keep_slots))
     warnings = list(missing_signal_warnings(turbine.rulebook, series))
     return _result(turbine, seasons, curve, warnings)
 
@@ -160,9 +172,8 @@ def audit_journal(
         lead_s = WEATHER_LEAD_S if any(signals_of(r.turbine.rulebook) for r in own) else LEAD_S
         records = span.slots(turbine.id, part.from_s - lead_s, part.to_s + SLOT_S)
         series, commands = operating_data(turbine.id, records)
-        year = whole = Year(clock, series, season.year, None, days_of(clock, season.period))
-        if len(days := days_of(clock, Period(part.from_s - LEAD_S, part.to_s))) < _SHORT_DAYS:
-            year = replace(whole, span=days)
+        whole = Year(clock, series, season.year, None, days_of(clock, season.period))
+        year = _cut_down(whole, part, LEAD_S)
         priced = configured or _learnt_curve(turbine, [year])
         slots = SeasonSlots(year, own, criteria, part, priced, commands)
         rehearsed |= commands.rehearsed

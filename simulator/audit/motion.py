@@ -21,6 +21,7 @@ Evidence: TypeAlias = Literal["rotor_speed", "power", "command"]
 
 _BIN_MPS = 0.5
 _MOST_DRAWN_KW = 300.0  # a stopped turbine draws less; beyond it, production has the wrong sign
+_GUSTY = 1.5  # a slot's power may exceed the power curve's by this factor
 _COMMAND_LAG = 0.02  # of a slot
 _LEAST_REFUTING_SLOTS = 6
 _BRISK_MPS, _MOST_BRISK_SLOTS = 6.0, 36  # any turbine that may run does so in such wind
@@ -163,7 +164,8 @@ def motion_of(
         power_kw = np.where(power_kw < -_MOST_DRAWN_KW, np.nan, power_kw)
         power = _gauge(year, power_kw, criteria.standstill_kw, free)
         if curve is not None:  # power follows the wind far more steeply than rotor speed does
-            going_on = np.maximum(power.going_on, curve.at(year.wind_speed_mps))
+            usual_kw = curve.at(year.wind_speed_mps)
+            going_on = np.maximum(power.going_on, np.clip(power.highest, usual_kw, _GUSTY * usual_kw))
             power = replace(power, going_on=going_on, highest=np.maximum(power.highest, going_on))
         return Motion("power", power, None, _fine_turning(year, "power", criteria), is_false)
     series = year.series
@@ -189,6 +191,8 @@ def unproven(year: Year, motion: Motion, demands: Demands) -> Bools:
     if motion.evidence == "command":
         return np.zeros_like(stopped)
     runs = np.cumsum(motion.moving)
-    brisk = stopped & ~demands.by_previous & (year.wind_speed_mps >= _BRISK_MPS)
+    # A controller may stop for whole nights, so a signal that does move is judged by the days.
+    free = ~demands.protected if motion.moving.any() else ~demands.by_previous
+    brisk = stopped & free & (year.wind_speed_mps >= _BRISK_MPS)
     unexplained = brisk & ~((power_kw < 0) & (power_kw >= -_MOST_DRAWN_KW))
     return np.asarray(stopped & (np.bincount(runs, unexplained)[runs] >= _MOST_BRISK_SLOTS))
