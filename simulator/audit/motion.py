@@ -39,8 +39,11 @@ class Gauge:
     going_on: Floats
     highest: Floats
 
-    def exceeds(self, free_share: Floats, partial: Bools) -> Bools:
-        restarted = np.roll(partial, 1) | (np.roll(free_share, 2) < 1)
+    def exceeds(self, free_share: Floats, demands: Demands) -> Bools:
+        partial, may_stop = demands.partial, demands.by_previous | demands.blind_previous
+        # If it started or stopped in the slot before, that slot's mean is below its free speed.
+        restarted = np.roll(may_stop | (self.values <= self.standstill), 2)
+        restarted |= np.roll(partial | demands.blind_previous, 1)
         free = np.maximum(np.where(partial | restarted, self.highest, self.going_on), 0)
         allowed = self.standstill * np.where(partial, 1 - free_share, 1)
         allowed += np.where(free_share > 0, free * free_share, 0)
@@ -98,10 +101,10 @@ class Motion:
         owed = demands.steps.owed_in_doubt if in_doubt else demands.steps.owed
         called = demands.by_previous | (demands.blind_previous & in_doubt)
         free_share = demands.free_shares(owed, SLOT_S) if in_doubt else demands.free_share
-        too_long = self.gauge.exceeds(free_share, demands.partial)
+        too_long = self.gauge.exceeds(free_share, demands)
         if self.production is not None:
             silent = self._looks_stopped | ~self.known
-            too_long |= silent & self.production.exceeds(free_share, demands.partial)
+            too_long |= silent & self.production.exceeds(free_share, demands)
         if self.fine is not None:
             free = demands.free_shares(owed, SLOT_S // self.fine.shape[1]).reshape(self.fine.shape)
             in_steps = ((self.fine > 0) & (free == 0)).any(axis=1)

@@ -115,6 +115,7 @@ def test_a_stop_request_justifies_a_stop_and_is_shown_apart(tmp_path):
     stopped = operated(calm_stops() | np.repeat(request > 0, 10), fine=False)
     unasked = audit(site, stopped).seasons[0].totals
     asked = audit(site, replace(stopped, stop_request=request)).seasons[0].totals
-    assert (unasked.unjustified_slots, asked.unjustified_slots, asked.requested_slots) == (4, 0, 4)
+    # In the first of the four slots the rotor still ran down.
+    assert (unasked.unjustified_slots, asked.unjustified_slots, asked.requested_slots) == (3, 0, 3)
     assert asked.requested_energy_mwh == unasked.unjustified_energy_mwh > 0
     assert asked.requested_h == pytest.approx(4 / 6, abs=0.001)

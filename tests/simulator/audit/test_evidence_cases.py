@@ -195,7 +195,7 @@ def test_rotor_times_count_in_the_fatalities(tmp_path, site):
     timed = blanket_site(tmp_path, turbines=[TURBINE | {"dynamics": {"stop_s": 60, "start_s": 0}}])
     first_slots = commanded() & ~before(commanded())
     without, with_times, turning = (
-        only(audit(where, operated(stop))).totals.fatalities
+        only(audit(where, replace(operated(stop), rotor_speed_rpm=9.0 * ~stop))).totals.fatalities
         for where, stop in ((site, commanded()), (timed, commanded()), (site, commanded() & ~first_slots))
     )
     assert with_times - without == pytest.approx((turning - without) / 10, rel=0.05)

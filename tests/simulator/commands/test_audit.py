@@ -1,11 +1,15 @@
 import csv
+import re
+from collections import Counter
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from simulator.readers import write_series
-from tests.support.edge.operation import blanket_site, commanded, excerpt, faulty, operated
-from tests.support.sites import TURBINE, seconds
+from tests.support.browser import parse
+from tests.support.edge.operation import BLANKET, blanket_site, commanded, excerpt, faulty, operated
+from tests.support.sites import PLACE, TURBINE, seconds
 
 JUNE = ("2014-06-01T12:00Z", "2014-07-01T12:00Z")
 
@@ -110,6 +114,48 @@ def test_bad_options_are_refused(sim, planted, options, message):
     outcome = sim("audit", *planted, *options)
     assert (outcome.code, outcome.out) == (2, "")
     assert message in outcome.err
+
+
+def test_the_new_and_the_old_spelling_of_an_option_mean_the_same(sim, tmp_path):
+    arguments = ("audit", *june(tmp_path), "--json")
+    new, old = (sim(*arguments, name, "95").json for name in ("--min-data-percent", "--min-coverage"))
+    assert new == old
+    assert new["criteria"]["min_coverage"] == 0.95
+
+
+def test_an_absent_turbine_has_no_verdict_unless_it_is_left_out(sim, tmp_path):
+    arguments = june(tmp_path, turbines=[TURBINE, {"id": "R80721"}])
+    outcome = sim("audit", *arguments, "--json")
+    verdicts = [(turbine["id"], turbine["compliant"]) for turbine in outcome.json["turbines"]]
+    assert (outcome.code, verdicts) == (1, [("R80711", True), ("R80721", None)])
+    assert re.search(r"R80721 +- +no verdict", sim("audit", *arguments).out)
+    assert sim("audit", *arguments, "--turbine", "R80711").code == 0
+
+
+def test_every_slots_class_is_exported(sim, tmp_path):
+    arguments = june(tmp_path, faulty()[0])
+    outcome = sim("audit", *arguments, "--slots", tmp_path / "slots.csv", "--json")
+    rows = list(csv.DictReader((tmp_path / "slots.csv").read_text().splitlines()))
+    (season,), kinds = outcome.json["turbines"][0]["seasons"], Counter(r["class"] for r in rows)
+    assert len(rows) == season["protected_slots"] == 30 * 60
+    assert kinds["stood"] + kinds["turned"] == season["correct_slots"]
+    assert (kinds["missed"], kinds["no_data"]) == (season["missed_slots"], 60)
+    assert sum(row["detail"] == "run_down" for row in rows) == season["run_down_slots"] > 0
+    assert (rows[0]["start"], rows[0]["cut_in_mps"]) == ("2014-06-01T20:00:00+02:00", "6.0")
+
+
+def test_the_german_report_names_the_permit_and_has_no_english(sim, tmp_path):
+    place = PLACE | {"operator": "Wind & Co", "permit_reference": "Az. 61/14"}
+    never = operated(np.full(len(commanded()), False))
+    series = replace(never, rotor_speed_rpm=never.rotor_speed_rpm / 10, temperature_c=never.temperature_c / 10)
+    rules, turbines = [BLANKET | {"min_temperature_c": 10}], [TURBINE, {"id": "R80721"}]
+    arguments = june(tmp_path, series, site=place, rules=rules, turbines=turbines)
+    outcome = sim("audit", *arguments, "--report", tmp_path / "a.html", "--language", "de")
+    text = parse((tmp_path / "a.html").read_text()).text
+    assert "Operator: Wind & Co\nPermit: Az. 61/14" in outcome.out
+    for words in ("Wind & Co", "Az. 61/14", "Stillstand (h)", "Ausgenommen", "setzte die Regeln"):
+        assert words in text
+    assert not re.findall(r"\b(?:the|and|of|is|not|slots?|with)\b.{20}", text)
 
 
 def test_inputs_are_not_overwritten(sim, planted):
