@@ -168,7 +168,9 @@ def motion_of(
         power = _gauge(year, power_kw, criteria.standstill_kw, free)
         if curve is not None:  # power follows the wind far more steeply than rotor speed does
             usual_kw = curve.at(year.wind_speed_mps)
-            going_on = np.maximum(power.going_on, np.clip(power.highest, usual_kw, _GUSTY * usual_kw))
+            going_on = np.maximum(
+                power.going_on, np.clip(power.highest, usual_kw, _GUSTY * usual_kw)
+            )
             power = replace(power, going_on=going_on, highest=np.maximum(power.highest, going_on))
         return Motion("power", power, None, _fine_turning(year, "power", criteria), is_false)
     series = year.series

@@ -107,7 +107,9 @@ def test_a_jump_of_temperature_exempts_nothing(tmp_path):
 def test_mostly_exempt_is_no_verdict_unless_the_limit_is_raised(tmp_path):
     site = blanket_site(tmp_path, rules=[BLANKET | {"min_temperature_c": 10}])
     tenth = season().temperature_c / 10 + 0.001 * (np.arange(len(calm())) % 2)
-    series = replace(operated(np.full(len(calm()), False)), temperature_c=np.nan_to_num(tenth, nan=1))
+    series = replace(
+        operated(np.full(len(calm()), False)), temperature_c=np.nan_to_num(tenth, nan=1)
+    )
     found = only(audit(site, replace(series, keeps_frozen=True)))
     assert (found.compliant, codes(found)) == (None, ["audit.mostly_exempt"])
     assert found.totals.exempt_slots == found.totals.wind_stop_slots == (protected() & calm()).sum()
@@ -162,7 +164,9 @@ def test_a_table_may_be_followed_to_the_minute(tmp_path):
 def test_a_season_is_not_cut_at_new_year(tmp_path, start, end, names):
     """South of the equator, where the risk model gives no figure."""
     place = PLACE | {"latitude": -38.2, "longitude": 145.0, "timezone": "Australia/Melbourne"}
-    site = blanket_site(tmp_path, site=place, rules=[BLANKET | {"season": {"start": start, "end": end}}])
+    site = blanket_site(
+        tmp_path, site=place, rules=[BLANKET | {"season": {"start": start, "end": end}}]
+    )
     wind_mps = np.array([NAN] * 36 + [7, 8] * 1422)
     result = audit(site, slots(seconds("2014-01-01T00:00+11:00"), wind_mps, [0] * 36 + [9] * 2844))
     assert [found.name for found in result.seasons] == names
@@ -196,7 +200,11 @@ def test_rotor_times_count_in_the_fatalities(tmp_path, site):
     first_slots = commanded() & ~before(commanded())
     without, with_times, turning = (
         only(audit(where, replace(operated(stop), rotor_speed_rpm=9.0 * ~stop))).totals.fatalities
-        for where, stop in ((site, commanded()), (timed, commanded()), (site, commanded() & ~first_slots))
+        for where, stop in (
+            (site, commanded()),
+            (timed, commanded()),
+            (site, commanded() & ~first_slots),
+        )
     )
     assert with_times - without == pytest.approx((turning - without) / 10, rel=0.05)
 
@@ -238,7 +246,7 @@ def test_every_term_of_a_permit_counts(tmp_path, keys, signal, values, missed):
 
 def test_the_python_api_takes_the_sites_local_times_and_refuses_bad_arguments(tmp_path, site):
     write_series(tmp_path / "scada.csv", slots(EVENING_S, [5.1, 5.2, 5.3], [0, 0, 9]))
-    result = audit_site(site, [tmp_path / "scada.csv"], end=datetime(2014, 7, 1, 22, 20))  # noqa: DTZ001
+    result = audit_site(site, [tmp_path / "scada.csv"], end=datetime(2014, 7, 1, 22, 20))
     assert (result.compliant, result.total("protected_slots")) == (True, 2)
     with pytest.raises(InputError, match="either DATA"):
         audit_site(site)

@@ -118,7 +118,9 @@ def test_bad_options_are_refused(sim, planted, options, message):
 
 def test_the_new_and_the_old_spelling_of_an_option_mean_the_same(sim, tmp_path):
     arguments = ("audit", *june(tmp_path), "--json")
-    new, old = (sim(*arguments, name, "95").json for name in ("--min-data-percent", "--min-coverage"))
+    new, old = (
+        sim(*arguments, name, "95").json for name in ("--min-data-percent", "--min-coverage")
+    )
     assert new == old
     assert new["criteria"]["min_coverage"] == 0.95
 
@@ -147,7 +149,9 @@ def test_every_slots_class_is_exported(sim, tmp_path):
 def test_the_german_report_names_the_permit_and_has_no_english(sim, tmp_path):
     place = PLACE | {"operator": "Wind & Co", "permit_reference": "Az. 61/14"}
     never = operated(np.full(len(commanded()), False))
-    series = replace(never, rotor_speed_rpm=never.rotor_speed_rpm / 10, temperature_c=never.temperature_c / 10)
+    series = replace(
+        never, rotor_speed_rpm=never.rotor_speed_rpm / 10, temperature_c=never.temperature_c / 10
+    )
     rules, turbines = [BLANKET | {"min_temperature_c": 10}], [TURBINE, {"id": "R80721"}]
     arguments = june(tmp_path, series, site=place, rules=rules, turbines=turbines)
     outcome = sim("audit", *arguments, "--report", tmp_path / "a.html", "--language", "de")
