@@ -7,6 +7,7 @@ _ALL = (
     "energy",
     "replay",
     "rolling",
+    "audit",
     "reading",
     "daemon",
     "opcua",

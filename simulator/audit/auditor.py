@@ -171,7 +171,7 @@ def audit_journal(
         own = _within(rules, part)
         lead_s = WEATHER_LEAD_S if any(signals_of(r.turbine.rulebook) for r in own) else LEAD_S
         records = span.slots(turbine.id, part.from_s - lead_s, part.to_s + SLOT_S)
-        series, commands = operating_data(turbine.id, records)
+        series, commands = operating_data(turbine.id, records, site.settings.daemon.check_period_s)
         whole = Year(clock, series, season.year, None, days_of(clock, season.period))
         year = _cut_down(whole, part, LEAD_S)
         priced = configured or _learnt_curve(turbine, [year])

@@ -35,6 +35,7 @@ class Commands:
     decisions: Floats
     shadow_slots: int
     rehearsed: bool
+    sample_s: float  # how often it read the rotor and the power
 
     def released_share(self, year: Year) -> Floats:
         slots_s = year.position.slots_s
@@ -93,7 +94,9 @@ def _commanded(record: SlotRecord, starts_s: list[float]) -> Iterator[float]:
     yield from (record.mode == "shadow", record.mode == "rehearsal")
 
 
-def operating_data(turbine: str, records: Iterable[SlotRecord]) -> tuple[Series, Commands]:
+def operating_data(
+    turbine: str, records: Iterable[SlotRecord], sample_s: float
+) -> tuple[Series, Commands]:
     """Of one turbine; there may be no record. Rows are packed as they come, to save memory."""
     names, rows, decisions = (*_SIGNALS, *_COMMANDED), array("d"), array("d")
     for record in records:
@@ -124,4 +127,5 @@ def operating_data(turbine: str, records: Iterable[SlotRecord]) -> tuple[Series,
         np.frombuffer(decisions).reshape(-1, 1 + len(_LIVE)),
         len(marked_s("shadow")),
         len(marked_s("rehearsal")) > 0,
+        sample_s,
     )

@@ -72,6 +72,7 @@ class Motion:
     production: Gauge | None = None
     fine: Floats | None = None
     has_false_rotor: bool = False
+    sample_s: float = 0.0  # a mean of samples this far apart may hold one more than its share
 
     @property
     def known(self) -> Bools:
@@ -101,6 +102,7 @@ class Motion:
         owed = demands.steps.owed_in_doubt if in_doubt else demands.steps.owed
         called = demands.by_previous | (demands.blind_previous & in_doubt)
         free_share = demands.free_shares(owed, SLOT_S) if in_doubt else demands.free_share
+        free_share = free_share + demands.partial * self.sample_s / SLOT_S
         too_long = self.gauge.exceeds(free_share, demands)
         if self.production is not None:
             silent = self._looks_stopped | ~self.known
@@ -163,6 +165,7 @@ def motion_of(
     rotor_rpm, power_kw = np.abs(year.signal("rotor_speed_rpm")), year.signal("power_kw")
     has_rotor, has_power = (~np.isnan(values[audited]).all() for values in (rotor_rpm, power_kw))
     is_false, free = _is_false(rotor_rpm, power_kw, criteria), ~demands.by_previous
+    sample_s = commands.sample_s if commands else 0.0
     if is_false or (has_power and not has_rotor):
         power_kw = np.where(power_kw < -_MOST_DRAWN_KW, np.nan, power_kw)
         power = _gauge(year, power_kw, criteria.standstill_kw, free)
@@ -172,7 +175,9 @@ def motion_of(
                 power.going_on, np.clip(power.highest, usual_kw, _GUSTY * usual_kw)
             )
             power = replace(power, going_on=going_on, highest=np.maximum(power.highest, going_on))
-        return Motion("power", power, None, _fine_turning(year, "power", criteria), is_false)
+        return Motion(
+            "power", power, None, _fine_turning(year, "power", criteria), is_false, sample_s
+        )
     series = year.series
     if commands is not None and series.rotor_speed_rpm is None and series.power_kw is None:
         released, always = commands.released_share(year), np.ones(len(audited))
@@ -183,6 +188,7 @@ def motion_of(
         _gauge(year, rotor_rpm, criteria.standstill_rpm, free),
         replace(power, going_on=power.highest),
         _fine_turning(year, "rotor_speed", criteria),
+        sample_s=sample_s,
     )
 
 

@@ -1,13 +1,20 @@
-"""The real daemon runs three hours in fast time, and its journal is audited."""
+"""The real daemon runs for some hours in fast time, and its journal is audited."""
 
 import math
 
 import pytest
 
 from simulator.audit import audit_site
+from tests.support.edge.plant import Plant
 from tests.support.edge.rig import RULE, Rig, at, fast, turbine
 
 FLAGS = {"bats": 20, "detector_ok": 21, "stop_request": 22}
+
+
+class FlaggedPlant(Plant):
+    async def ask(self, request):
+        address = int.from_bytes(request[1:3])
+        return (self.raw[address],) if address in FLAGS.values() else await super().ask(request)
 
 
 def gusty(time_s):
@@ -21,9 +28,8 @@ def sampling():
 
 
 def prepared(folder, **sections):
-    rig = Rig(folder, "21:00", watch_period_s=30, turbines=[sampling()], **sections)
-    rig.plant.wind_mps = gusty
-    rig.plant.raw |= {20: 0, 21: 1, 22: 0}
+    rig = Rig(folder, "21:30", watch_period_s=30, turbines=[sampling()], **sections)
+    rig.plants["T1"] = FlaggedPlant(rig.clock.now_s, gusty, raw={20: 0, 21: 1, 22: 0})
     return rig
 
 

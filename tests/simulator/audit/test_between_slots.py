@@ -1,4 +1,4 @@
-"""Rolling decisions, bat detectors and stop requests, against controllers simulated by the minute."""
+"""Rolling decisions, bat detectors and stop requests, simulated minute by minute."""
 
 from dataclasses import replace
 from functools import cache
