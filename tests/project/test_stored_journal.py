@@ -1,4 +1,4 @@
-"""A journal of format 2 still opens: a made-up hour with a bat, a correction, a reload, a request."""
+"""A journal of format 2 opens: a made-up hour with a bat, a correction, a reload and a request."""
 
 import shutil
 from pathlib import Path
