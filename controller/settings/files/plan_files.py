@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, ValidationError, model_validator
 
 from controller.core.calendar.night import INTERVALS, NightClock
-from controller.core.guard import Guard
+from controller.core.guard import LEAST_SAVING, Guard
 from controller.core.ledger import USUAL_WIND_MPS
 from controller.core.risk import MODEL_MONTHS, ActivityModel, Budget, by_month
 from controller.core.table import MAX_CUT_IN_MPS, CutInTable
@@ -94,10 +94,11 @@ def read_guard(path: Path, rule: str, clock: NightClock, budget: Budget) -> Guar
         )
         for level in stored.levels[1:]
     )
-    planned_for = (
-        stored.planned_for if stored.format_version > 1 else recorded_settings(path, budget)
-    )
-    about = stored.reserve, stored.usual_wind_mps, planned_for
+    reserve, planned_for = stored.reserve, stored.planned_for
+    if stored.format_version == 1:
+        # Its reserve has no room for what the guard gives up by leaving out the last steps.
+        reserve, planned_for = reserve + LEAST_SAVING, recorded_settings(path, budget)
+    about = reserve, stored.usual_wind_mps, planned_for
     return Guard(rule, clock, budget, tables, expected, *about)
 
 
