@@ -20,6 +20,9 @@ class _SkippingSelector(selectors.DefaultSelector):
     threads = 0
 
     def select(self, timeout: float | None = None) -> list[tuple[selectors.SelectorKey, int]]:
+        if timeout is not None and not self.threads and len(self.get_map()) == 1:
+            self.time_s += max(timeout, 0)  # there is no socket but the loop's own, so ask no one
+            return []
         if timeout is None or timeout <= 0:
             return super().select(timeout)
         ready = super().select(_THREAD_PATIENCE_S if self.threads else 0)

@@ -63,7 +63,7 @@ class Cycle:
         self._rolling_wind: tuple[object, Reading] = (None, Reading())
         self._triggered = self._triggers_now()
         self._recorded: Confirmation | None = None
-        self._remembered = ""
+        self._remembered: Memory | None = None
         if memory.bat_at_s is not None and (ago_s := context.clock.now_s() - memory.bat_at_s) >= 0:
             self.instruments.triggers.bat_at_s = elapsed_s() - ago_s
 
@@ -78,6 +78,8 @@ class Cycle:
     @property
     def event(self) -> str | None:
         """What has happened since the last decision that calls for another."""
+        if not self.instruments.triggers.are_wired:
+            return None
         pairs = zip(EVENTS, self._triggers_now(), self._triggered, strict=True)
         return next((occasion for occasion, now, then in pairs if now != then), None)
 
@@ -192,9 +194,9 @@ class Cycle:
             at_s = round(self.context.clock.now_s() - ago_s)
             if abs(at_s - (self.memory.bat_at_s or 0)) > 1:
                 self.memory.bat_at_s = at_s
-        if (text := self.memory.text()) != self._remembered:
-            self._remembered = text
-            self.context.recorder.writer.remember(self.turbine.id, text)
+        if self.memory != self._remembered:
+            self._remembered = replace(self.memory)
+            self.context.recorder.writer.remember(self.turbine.id, self.memory.text())
 
     def _triggers_now(self) -> tuple[object, ...]:
         return self.instruments.triggers.state(

@@ -14,7 +14,10 @@ from controller.settings.wiring.turbine_wiring import Wiring
 
 @dataclass
 class Memory:
-    """Times are those of the wall clock."""
+    """Times are those of the wall clock.
+
+    Replace a list or a dict instead of changing it: a shallow copy tells what must be stored.
+    """
 
     stopped_since_s: int | None = None  # for the minimum stop
     bat_at_s: int | None = None

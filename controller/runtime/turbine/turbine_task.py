@@ -145,8 +145,9 @@ class TurbineTask:
         else:
             job = partial(self._freeze_and_decide, self._period_of(now_s), occasion)
             due = cycle.instruments.wait_s, job
-        is_running = cycle.order is not None and not cycle.order.stop and cycle.follows_override
-        if due[0] > EARLY_S and is_running and cycle.span and (event := cycle.event):
+        is_running = cycle.order is not None and not cycle.order.stop
+        event = cycle.event if cycle.follows_override else "override"
+        if due[0] > EARLY_S and is_running and cycle.span and event:
             # The last decision is made again, with the event: that can only add a stop.
             again = partial(self._decide, cycle.span.from_s, event)
             if (wait_s := slot_s + _EVENT_WAITS_UNTIL_S - now_s) < due[0]:
@@ -169,11 +170,11 @@ class TurbineTask:
 
     async def _request_readings(self, slot_s: int) -> None:
         self._requested_slot_s = slot_s
+        self._check_at_s = elapsed_s() + self.cycle.context.settings.check_period_s
         self.cycle.instruments.request_slot()
 
     async def _freeze_and_decide(self, period_s: int, occasion: str) -> None:
         self._requested_slot_s, self._occasion, self._span_began_s = None, None, elapsed_s()
-        self._check_at_s = elapsed_s() + self.cycle.context.settings.check_period_s
         self.cycle.freeze(slot_of(period_s), anew=occasion == "clock")
         await self._decide(period_s, occasion)
         self._faults.pop(Code.CYCLE_FAILED, None)

@@ -54,6 +54,6 @@ class Rotor:
     def _note_time(self, stop: bool, taken_s: float) -> None:
         key, command = ("stop_s", "stop") if stop else ("start_s", "release")
         times_s = self._memory.seen_times
-        times_s[key] = [*times_s.get(key, []), taken_s][-_KEPT_TIMES:]
+        self._memory.seen_times = times_s | {key: [*times_s.get(key, []), taken_s][-_KEPT_TIMES:]}
         recorder = self._context.recorder
         recorder.event("rotor_time", self._turbine_id, command=command, duration_s=taken_s)

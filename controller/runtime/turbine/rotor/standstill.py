@@ -47,7 +47,7 @@ class Standstill:
     def _end(self, at_s: float) -> None:
         since_s, self._memory.stands_since_s = self._memory.stands_since_s, None
         if since_s is not None and since_s < at_s:
-            self._memory.standstills.append((since_s, at_s))
+            self._memory.standstills = [*self._memory.standstills, (since_s, at_s)]
 
     def share_before(self, slot_s: int) -> float | None:
         """Of the slot before this one; None if the daemon made no decision in it."""

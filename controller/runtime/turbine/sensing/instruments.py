@@ -97,7 +97,8 @@ class Instruments:
 
     def request_slot(self) -> None:
         """Have all read that a slot's decision needs. `wait_s` tells when to go on without."""
-        names = [*self._triggers, *self._sensors, *self._machine]
+        unread = [name for name in self._triggers if not self.triggers.has_read(name)]
+        names = [*unread, *self._sensors, *self._machine]
         if self._anemometer.sampled:
             names.remove("wind_speed")
         for name in self._means:
@@ -189,7 +190,7 @@ class Instruments:
             if reading.fault is None and screen and (past := self._pasts.get(field)):
                 if doubt := past.doubt(slot_s, reading.value, screen):
                     self._note_fault(name, reading := Reading(fault=doubt))
-                self._memory.pasts[field] = past.recent
+                self._memory.pasts = self._memory.pasts | {field: past.recent}
             means[field] = reading.value
             faults |= {name: reading.fault} if reading.fault else {}
         self._memory.wind_run = self._anemometer.run

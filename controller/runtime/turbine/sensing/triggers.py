@@ -29,6 +29,7 @@ def _has_counted(before: float, now: float) -> bool:
 class Triggers:
     def __init__(self, signals: Signals) -> None:
         self._signals = signals
+        self.are_wired = any(getattr(signals, name) for name in NAMES)
         self._latest: dict[str, Reading] = {}
         self._count: float | None = None
         self._sound_since_s: float | None = None
@@ -48,6 +49,9 @@ class Triggers:
             self.lose_proof()
         elif self._sound_since_s is None and self._latest.keys() >= {"bats", "detector_ok"}:
             self._sound_since_s = time_s
+
+    def has_read(self, name: str) -> bool:
+        return name in self._latest
 
     def lose_proof(self) -> None:
         self._failures += self._sound_since_s is not None
