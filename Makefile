@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: deb demo node-opcua test lint bench schema
+.PHONY: deb demo node-opcua test soak lint bench schema
 
 demo: $(VENV)/.sim
 	$(BIN)/batcurtail-sim demo --out demo-site
@@ -14,6 +14,10 @@ node-opcua:
 
 test: $(VENV)/.dev
 	$(BIN)/pytest --numprocesses=logical -rfEs --cov=controller/core --cov-branch --cov-fail-under=100
+
+NIGHTS ?= 20000
+soak: $(VENV)/.dev
+	$(BIN)/python -m tests.support.faults.soak $(NIGHTS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -1,5 +1,5 @@
-"""1,000 turbine-nights of seeded faults under the production daemon, and proof that the referee
-notices when a safety rule is broken."""
+"""Nights of seeded faults under the production daemon, and proof that the referee notices when a
+safety rule is broken. `make soak` runs many more."""
 
 import asyncio
 import math
@@ -9,50 +9,68 @@ from dataclasses import replace
 import pytest
 
 from controller.field import Reading, Sensor
+from controller.runtime import recorder
+from controller.runtime.alarms import Code
 from controller.runtime.journal.writer import Writer
-from controller.runtime.turbine import orders
+from controller.runtime.turbine import orders, turbine_alarms
 from controller.runtime.turbine.command_register import CommandRegister
 from controller.runtime.turbine.cycle import Cycle
 from controller.runtime.turbine.rotor.watch import RotorWatch
-from simulator.demo.fast_time import run_fast
-from tests.support.edge.fault_night import DAEMON_FAULTS, TURBINE_FAULTS, FaultNight
+from controller.runtime.turbine.sensing.sampler import Sampler
+from controller.runtime.turbine.sensing.snapshot import Past
+from controller.runtime.turbine.sensing.triggers import Triggers
+from controller.runtime.turbine.sensing.zeros import Zeros
+from tests.support.faults import soak
+from tests.support.faults.kinds import KINDS
+from tests.support.faults.night import DAEMON_FAULTS, TURBINE_FAULTS, play
 
-TURBINES, SEEDS, SHARES = 20, 50, 2
-
-
-def play(folder, seed, turbines=TURBINES):
-    async def night():
-        rig = FaultNight(folder / str(seed), seed, turbines)
-        await rig.play()
-        return rig
-
-    return run_fast(night())
+PARKS = 20
 
 
-@pytest.mark.parametrize("share", range(SHARES))
-def test_no_safety_rule_is_breached_and_the_park_recovers(tmp_path, share):
-    seen, seeds = Counter(), range(share, SEEDS, SHARES)
-    for seed in seeds:
+def test_no_safety_rule_is_breached_and_the_park_recovers(tmp_path):
+    seen = Counter()
+    for seed in range(PARKS):
         night = play(tmp_path, seed)
         assert night.breaches == [], f"seed {seed}"
         seen += night.seen
-    for what in (*TURBINE_FAULTS, *DAEMON_FAULTS, "calm", "windy", "exempt", "invalid_clock"):
+    decided = ("calm", "windy", "exempt", "invalid_clock", "stop_request", "period", "bats")
+    for what in (*KINDS, *DAEMON_FAULTS, *decided, *soak.CHECKS):
         assert seen[what] >= 5, what
-    assert seen["inspections"] > 25 * TURBINES * len(seeds)
+    assert [fault for fault in TURBINE_FAULTS if not seen[fault]] == []
+    assert seen["inspections"] > 25 * soak.TURBINES * PARKS
 
 
 def trust_the_last_good_value(patch):
-    def evidence(self, now_s):
+    def evidence(self, *_):
         return Reading(self._samples[-1][1] if self._samples else math.nan)
 
     patch.setattr(Sensor, "evidence", evidence)
 
 
+def keep_a_release_for_the_whole_slot(patch):
+    run = Cycle.run
+
+    async def lazy(self, period_s, occasion):
+        await run(self, period_s, occasion)
+        self.span = self.span._replace(until_s=period_s // 600 * 600 + 600)
+
+    patch.setattr(Cycle, "run", lazy)
+
+
+def trust_a_deaf_detector(patch):
+    patch.setattr(Triggers, "lose_proof", lambda self: None)
+
+
+def hear_events_only_at_the_next_slot(patch):
+    patch.setattr(Cycle, "event", None)
+
+
 def stop_on_any_sensor_fault(patch):
     by_rules = orders.by_rules
 
-    def anxious(decision, wind_fault):
-        return replace(by_rules(decision, wind_fault), stop=decision.stop or bool(wind_fault))
+    def anxious(decision, wind_fault, *more):
+        order = by_rules(decision, wind_fault, *more)
+        return replace(order, stop=decision.stop or bool(wind_fault))
 
     patch.setattr(orders, "by_rules", anxious)
 
@@ -62,7 +80,14 @@ def believe_the_rotor_follows(patch):
 
 
 def forget_the_other_party(patch):
-    patch.setattr(CommandRegister, "_note", lambda self, found: self._on_read(found.state))
+    patch.setattr(CommandRegister, "_is_withheld", lambda *_: False)
+    note = CommandRegister._note
+
+    def forgetful(self, *args):
+        note(self, *args)
+        self._memory.foreign_value = None
+
+    patch.setattr(CommandRegister, "_note", forgetful)
 
 
 def take_turbines_in_turn(patch):
@@ -75,23 +100,73 @@ def take_turbines_in_turn(patch):
     patch.setattr(Cycle, "run", in_turn)
 
 
+def wait_for_a_dead_sensor_device(patch):
+    patch.setattr(Sampler, "wait_s", property(lambda self: 0 if self._is_answered else 60))
+
+
 def drop_entries_while_the_disk_is_full(patch):
     add = Writer.add
     patch.setattr(Writer, "add", lambda self, entry: self.fault or add(self, entry))
 
 
-@pytest.mark.parametrize(
-    ("rule", "sabotage"),
-    [
-        (1, trust_the_last_good_value),
-        (2, stop_on_any_sensor_fault),
-        (3, believe_the_rotor_follows),
-        (4, forget_the_other_party),
-        (5, take_turbines_in_turn),
-        (6, drop_entries_while_the_disk_is_full),
-    ],
-)
-def test_the_referee_catches_a_broken_rule(tmp_path, monkeypatch, rule, sabotage):
+def believe_any_temperature(patch):
+    patch.setattr(Past, "doubt", lambda *_: None)
+
+
+def believe_zeros(patch):
+    patch.setattr(Zeros, "doubts", lambda *_: False)
+
+
+def overlook_the_power(patch):
+    patch.setattr(Cycle, "power_kw", math.nan)
+
+
+def let_alarms_flap(patch):
+    patch.setattr(recorder, "INTERMITTENT", ())
+
+
+def raise_no_alarm_for_a_signal(patch):
+    alarms = turbine_alarms._signal_alarms
+
+    def silent(cycle):
+        return {code: text for code, text in alarms(cycle).items() if code != Code.SIGNAL_INVALID}
+
+    patch.setattr(turbine_alarms, "_signal_alarms", silent)
+
+
+def name_no_remedy(patch):
+    patch.setattr(turbine_alarms, "_LINK_REMEDY", "it is down")
+
+
+# Each with the seed and the size of a small park in which it shows.
+SABOTAGE = [
+    (1, trust_the_last_good_value, 0, 6),
+    (1, keep_a_release_for_the_whole_slot, 0, 6),
+    (1, trust_a_deaf_detector, 0, 6),
+    (1, hear_events_only_at_the_next_slot, 0, 6),
+    (2, stop_on_any_sensor_fault, 0, 6),
+    (3, believe_the_rotor_follows, 0, 6),
+    (4, forget_the_other_party, 0, 6),
+    (5, take_turbines_in_turn, 0, 6),
+    (5, wait_for_a_dead_sensor_device, 0, 6),
+    (6, drop_entries_while_the_disk_is_full, 0, 6),
+    (7, believe_any_temperature, 0, 6),
+    (7, believe_zeros, 0, 6),
+    (7, overlook_the_power, 0, 6),
+    (8, let_alarms_flap, 0, 6),
+    (8, raise_no_alarm_for_a_signal, 0, 6),
+    (8, name_no_remedy, 0, 6),
+]
+
+
+@pytest.mark.parametrize(("rule", "sabotage", "seed", "turbines"), SABOTAGE)
+def test_the_referee_catches_a_broken_rule(tmp_path, monkeypatch, rule, sabotage, seed, turbines):
     sabotage(monkeypatch)
-    nights = (play(tmp_path, seed, turbines=6) for seed in range(12))
+    # A change to the simulation moves the faults, so later seeds are tried too.
+    nights = (play(tmp_path, each, turbines) for each in range(seed, seed + 200))
     assert any(broken == rule for night in nights for broken, _ in night.breaches)
+
+
+def test_the_soak_sums_up(capsys):
+    assert soak.main(["1", "--first-seed", "101"]) == 0
+    assert "20 turbine-nights in" in capsys.readouterr().out

@@ -63,7 +63,8 @@ def _command(kind, number):
         "power_on": plain | {"stop": 17, "release": 4, "power_on": 0, "rewrite": "on_change"},
         "bit": plain | {"bit": 3},
         "feedback": plain | feedback,
-        "pulses": {key: at(key) | {"length_s": 0.5} for key in ("stop_pulse", "start_pulse")} | feedback,
+        "pulses": {key: at(key) | {"length_s": 0.5} for key in ("stop_pulse", "start_pulse")}
+        | feedback,
         "least_time": plain | {"min_interval_s": LEAST_TIME_S},
         "relay": plain | {"device": f"relay{number}"},
         "methods": {"stop_method": method("stop"), "start_method": method("start")} | feedback,
