@@ -28,9 +28,8 @@ class Account:
     def __init__(self, context: Context, turbine_id: str, book: Book) -> None:
         self._context, self._id, self.book = context, turbine_id, book
         self.year: int | None = None
-        self._followed: tuple[Turbine, int] | None = None
+        self._followed: Turbine | None = None
         self._mismatch: str | None = None
-        self._is_recorded = False
 
     @property
     def ledger(self) -> Ledger | None:
@@ -40,9 +39,9 @@ class Account:
     def level(self) -> int:
         return self.ledger.level if self.ledger else 0
 
-    def is_up_to_date(self, turbine: Turbine) -> bool:
-        """Whether the last charge was made with these settings, and has its journal entry."""
-        return self._is_recorded and self._followed is not None and self._followed[0] is turbine
+    def follows(self, turbine: Turbine) -> bool:
+        """Whether the last decision was made with these very settings."""
+        return self._followed is turbine
 
     def advance(
         self, turbine: Turbine, slot_s: int, wind_speed_mps: float, stopped_share: float | None
@@ -52,10 +51,10 @@ class Account:
         The wind and the share are those of the last of them; None is a rotor that nobody saw.
         """
         meter, year, before = meter_of(turbine), year_of(turbine, slot_s), self.ledger
-        self.year, self._is_recorded = None if meter is None else year, False
-        is_new = not (self._followed and self._followed[0] is turbine and self._followed[1] == year)
-        if is_new:
-            self._followed, self._mismatch = (turbine, year), guard_mismatch(turbine)
+        is_new = year != self.year or not self.follows(turbine)
+        if not self.follows(turbine):
+            self._followed, self._mismatch = turbine, guard_mismatch(turbine)
+        self.year = None if meter is None else year
         if meter is None:
             return 0
         if is_new:
@@ -101,12 +100,11 @@ class Account:
         self._store()
 
     def journal_fields(self) -> dict[str, Any]:
-        """Call as a decision is recorded."""
-        self._is_recorded = True
+        """For a decision's entry."""
         if (ledger := self.ledger) is None or self._followed is None:
             return {}
         return {
-            "guard_level": ledger.level if self._followed[0].rulebook.guard else None,
+            "guard_level": ledger.level if self._followed.rulebook.guard else None,
             "budget_spent": None if self._context.shadow else ledger.spent,
         }
 

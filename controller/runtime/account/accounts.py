@@ -10,14 +10,14 @@ from controller.errors import InputError
 from controller.runtime.account.account import Account
 from controller.runtime.account.book import Book, meter_of
 from controller.runtime.account.corrections import read_corrections, remove_corrections
-from controller.runtime.account.history import worked_out
+from controller.runtime.account.history import has_decision, worked_out
 from controller.runtime.context import Context
 from controller.runtime.journal.reading import read_accounts
 from controller.runtime.process.clock import elapsed_s, is_plausible
 from controller.runtime.process.state_folder import StateFolder
 from controller.settings import Turbine
 
-_RETRY_S = 3600.0
+_AGAIN_S, _RETRY_S = 5.0, 3600.0
 
 
 class Accounts:
@@ -38,7 +38,8 @@ class Accounts:
     def watch(self) -> None:
         """Call every second or so, and once before the first decision."""
         self._take_corrections()
-        if self._context.shadow or (self._working and not self._working.done()):
+        is_busy = self._working is not None and not self._working.done()
+        if self._context.shadow or is_busy or self._context.recorder.writer.has_waiting:
             return
         for turbine in self._context.site.turbines:
             if self._is_due(turbine, account := self.of(turbine.id)):
@@ -63,17 +64,21 @@ class Accounts:
     def _is_due(self, turbine: Turbine, account: Account) -> bool:
         if (ledger := account.ledger) is None or not account.book.needs_journal(ledger.year):
             return False
-        is_on_disk = not self._context.recorder.writer.has_waiting
-        return account.is_up_to_date(turbine) and is_on_disk and elapsed_s() >= self._retry_at_s
+        return account.follows(turbine) and elapsed_s() >= self._retry_at_s
 
     async def _work_out(self, turbine: Turbine, account: Account) -> None:
         ledger, meter, site = account.ledger, meter_of(turbine), self._context.site
         if ledger is None or meter is None:
             return
         origin, rpm = account.book.origins.get(ledger.year), site.settings.daemon.standstill_rpm
+        journal = self._folder.journal
         try:
+            # The decision that made the last charge may still be on its way to the disk.
+            if not await asyncio.to_thread(has_decision, journal, turbine.id, ledger.slot_s):
+                self._retry_at_s = elapsed_s() + _AGAIN_S
+                return
             found = await asyncio.to_thread(
-                worked_out, self._folder.journal, turbine, meter, (ledger, origin), rpm
+                worked_out, journal, turbine, meter, (ledger, origin), rpm
             )
         except InputError as error:  # the journal has alarms of its own, and the estimate stays
             self._retry_at_s = elapsed_s() + _RETRY_S

@@ -113,7 +113,10 @@ class Book:
         """Take up settings that may have changed. Totals are scaled until the journal is read."""
         if (ledger := self.ledgers.get(year)) is None:
             return
-        old = self.origins.get(year)
+        old, guard = self.origins.get(year), turbine.rulebook.guard
+        if old is None and guard is not None:  # format 1 climbed to the top of the ladder
+            highest = guard.highest_level(guard.clock.day_of(ledger.slot_s))
+            self.ledgers[year] = replace(ledger, level=min(ledger.level, highest))
         if old and (new := origin_at(turbine, meter, old.since_s)).basis != old.basis:
             ratio = new.reference_risk / old.reference_risk
             carried = old.carried * ratio if old.correction else new.carried

@@ -102,3 +102,8 @@ def worked_out(
 def _reaches_back(journal: Path, since_s: int) -> bool:
     """An account's opening and each correction leave an entry in their slot."""
     return any(read_entries(journal, since_s, since_s + SLOT_S))
+
+
+def has_decision(journal: Path, turbine_id: str, slot_s: int) -> bool:
+    entries = read_entries(journal, slot_s, slot_s + SLOT_S, turbine_id)
+    return any(entry.kind == "decision" and entry.slot_s == slot_s for entry in entries)

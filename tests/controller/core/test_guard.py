@@ -149,3 +149,14 @@ def test_the_usual_wind_is_fitted_to_the_risk_of_the_slots_that_have_wind():
     )
     assert guessed.sum() == pytest.approx(true.sum(), rel=0.01)
     assert meter.usual_wind_mps == pytest.approx(7.5, abs=0.6)
+
+
+def test_whole_days_charged_at_once_equal_the_daemons_slot_by_slot():
+    position, random = CLOCK.locate_days(CLOCK.day_of(NIGHT_S), 1), np.random.default_rng(0)
+    wind_mps, turning = random.choice([3.0, 6.0, np.nan], 144), random.choice([0, 0.1, 1], 144)
+    ledger = Ledger(2026, int(position.slots_s[0]), 0.0, 0, 0)
+    for slot_s, wind, share in zip(position.slots_s.tolist(), wind_mps, turning, strict=True):
+        ledger = GUARD.advance(ledger, slot_s + 600, wind, 1 - share)
+    at_once = [each.sum() for each in GUARD.charges(position, wind_mps).charges(turning)]
+    assert at_once == pytest.approx([ledger.spent, ledger.unobserved, ledger.blind_slots])
+    assert min(at_once) > 0

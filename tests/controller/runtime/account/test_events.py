@@ -122,7 +122,7 @@ async def test_after_a_change_the_total_is_the_one_of_a_daemon_that_always_had_i
     for key in ("spent", "unobserved"):
         assert budget[key] == pytest.approx(truth[key], rel=1e-9)
     assert budget["spent"] > budget["unobserved"] > 0
-    assert {entry.cause for entry in rig.of_kind("budget")} <= {"worked_out"}
+    assert not rig.daemon._accounts.of("T1").book.needs_journal(2026)
 
 
 @fast
