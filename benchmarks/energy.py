@@ -35,6 +35,7 @@ from simulator.series import Series
 _YEARS, _BUDGETS = (2014, 2015), (1, 2)
 _DYNAMICS = {"stop_s": 60, "start_s": 120}
 _GUARDED, _INSTANT = "closed-loop table with guard", "the same, planned without rotor times"
+_TWO_WAY = "with --two-way-guard"
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,9 @@ def _with_rotor_times(path: Path) -> Path:
     return path
 
 
-def _plan(site: Site, series: Series, year: int) -> TurbinePlan:
+def _plan(site: Site, series: Series, year: int, two_way: bool = False) -> TurbinePlan:
     """From that year's data alone."""
-    options = PlanOptions(replace="permit", guard=True)
+    options = PlanOptions(replace="permit", guard=True, two_way_guard=two_way)
     return plan_site(site, PlanInputs([one_year(series, year)]), options).turbines[0]
 
 
@@ -85,6 +86,7 @@ def _outcomes(folder: Path, as_written: bool) -> Iterator[tuple[str, _Outcome]]:
         for seen, unseen in permutations(_YEARS):
             least_mwh = ours[unseen].comparison["least"][0].energy_lost_mwh or 0
             ways = _ways(ours[seen], _plan(instant_site, series, seen), ours[unseen])
+            ways[_TWO_WAY] = _plan(site, series, seen, two_way=True).rulebook
             for way, rulebook in ways.items():
                 (score,) = scores(rulebook, ours[unseen].samples)
                 loss_ratio = (score.energy_lost_mwh or 0) / least_mwh
@@ -134,8 +136,11 @@ def main(as_written: bool = False) -> int:
         targets.at_most("guarded seasons over budget", sum(o.budget_share >= 1 for o in ours), 0)
         loss_ratio = fmean(one.loss_ratio for one in ours)
         targets.at_most("their mean loss over the least possible", loss_ratio, 1.27)
+        two_way = by_way[_TWO_WAY]
+        targets.at_most("over budget, two-way", sum(o.budget_share >= 1 for o in two_way), 0)
+        targets.at_most("their mean loss", fmean(one.loss_ratio for one in two_way), 1.27)
         stops = sum(one.stops for one in ours) / sum(one.stops for one in instant)
-        targets.at_most("their stops over those planned without rotor times", stops, 0.8)
+        targets.at_most("guarded stops over those planned without rotor times", stops, 0.8)
         _time_planning(Path(scratch), targets)
     return targets.exit_code
 

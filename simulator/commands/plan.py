@@ -12,6 +12,7 @@ from controller.command_line import (
     GOOD,
     add_json_argument,
     add_renamed,
+    advanced_group,
     positive_float,
     print_json,
     remark,
@@ -52,6 +53,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--out", metavar="DIR", type=Path, required=True, help="where the plan goes")
     add("--replace", metavar="RULE", help="replace this rule, and inherit its conditions")
     add("--guard", action="store_true", help="let the daemon raise cut-ins to keep the budget")
+    advanced_group(parser, "the guard").add_argument(
+        "--two-way-guard",
+        action="store_true",
+        help="a guard above a milder table: it loses less, but the budget rests on it",
+    )
     add("--max-stops", metavar="N", type=_count, help="the most stops that a season may have")
     add(
         "--method",
@@ -84,9 +90,15 @@ def _choices(args: argparse.Namespace) -> PlanOptions:
         raise InputError(
             "--share-of-years is a share of reference years; add --reference-series FILE"
         )
-    share = args.confidence or PlanOptions.share_of_years
     return PlanOptions(
-        args.method, args.replace, args.guard, args.energy, share, args.max_stops, args.price
+        method=args.method,
+        replace=args.replace,
+        guard=args.guard,
+        energy=args.energy,
+        share_of_years=args.confidence or PlanOptions.share_of_years,
+        max_stops=args.max_stops,
+        price_per_mwh=args.price,
+        two_way_guard=args.two_way_guard,
     )
 
 

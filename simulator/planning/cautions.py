@@ -44,7 +44,12 @@ def _about_seasons(plan: TurbinePlan, seasons: Seasons) -> Iterator[str]:
         if nights >= _NOTABLE_NIGHTS and plan.method == "closed-loop":
             yield say.GAP_ALLOWANCE(year=verdict.year, nights=nights, allowance=GAP_ALLOWANCE)
         if not verdict.within_budget:
-            yield say.MISSES(year=verdict.year, fatalities=verdict.fatalities, budget=limit)
+            remedy = say.USE_CLOSED_LOOP() if plan.method == "published" else say.USE_PLAIN_GUARD()
+            figures = {"year": verdict.year, "fatalities": verdict.fatalities, "budget": limit}
+            yield say.MISSES(**figures, remedy=remedy)
+    alone = max(score.fatalities for score in plan.comparison[plan.method])
+    if plan.guard and alone >= limit:
+        yield say.RESTS_ON_GUARD(fatalities=alone, budget=limit)
     count, share = len(seasons.reference), seasons.share_of_years
     if 0 < count < (needed := years_needed(share)):
         yield TOO_FEW_FOR_SHARE(count=count, percent=100 * share, needed=needed)

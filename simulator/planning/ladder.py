@@ -7,6 +7,7 @@ import numpy as np
 from controller.core.calendar.season import month_of
 from controller.core.guard import LEAST_SAVING, Guard
 from controller.core.guard_settings import planned_for
+from controller.core.ledger import RiskMeter
 from controller.core.slots import Floats
 from controller.core.table import CutInTable
 from simulator.planning.prices import Prices
@@ -44,7 +45,8 @@ def build_guard(
         table = planned.raised_to(prices.table(level * factor))
         if not np.array_equal(table.cut_in_mps, tables[-1].cut_in_mps, equal_nan=True):
             tables.append(table)
-    winds_mps = np.concatenate([s.replay.year.wind_speed_mps[s.exposure.due] for s in samples])
+    winds = ((s.replay.year.position, s.replay.year.wind_speed_mps) for s in samples)
+    meter = RiskMeter(trial.others.clock, trial.budget).fitted(winds)
     settings = planned_for(trial.budget, trial.others, samples[0].replay.dynamics)
     moves_days = _MOVES_DAYS if len(samples) < _ENOUGH_SEASONS else (0,)
     moved = (sample.moved(days) for sample in samples for days in moves_days)
@@ -57,6 +59,6 @@ def build_guard(
         tables=tuple(tables[1:]),
         expected=expected,
         reserve=RESERVE,
-        usual_wind_mps=round(float(np.nanmean(winds_mps)), 2),
+        usual_wind_mps=meter.usual_wind_mps,
         planned_for=settings,
     ).trimmed()

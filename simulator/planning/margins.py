@@ -6,7 +6,7 @@ gets its own mildest table, and they are ranked by
 
     lost energy × stops ^ STOP_WEIGHT
 
-which says that a tenth fewer stops are worth a hundredth more loss.
+which says that a fifth fewer stops are worth about a hundredth more loss.
 """
 
 from collections.abc import Iterator
@@ -20,9 +20,9 @@ from simulator.planning.yardsticks import cost_of, scores
 from simulator.replay.energy import AvailablePower
 from simulator.replay.moments import resolution_s
 
-STOP_WEIGHT = 0.1
-_MARGINS_MPS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0, 1.5)
-_WIDE_MARGINS_MPS = (1.25, 1.75, 2.0, 2.5, 3.0, 4.0, 5.0)  # tried only to meet a cap
+STOP_WEIGHT = 0.05
+_MARGINS_MPS = (0.0, 0.2, 0.3, 0.4, 0.6, 0.8, 1.0)
+_FURTHER_MARGINS_MPS = (0.5, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0, 4.0, 5.0)  # tried only to meet a cap
 _SHORT_MEANS_S = (300, 120)
 
 
@@ -94,8 +94,8 @@ def _with_each_margin(trial: Trial, freedom: Freedom) -> Iterator[Trial]:
     if not freedom.margin:
         yield trial
         return
-    wide_mps = () if freedom.max_stops is None else _WIDE_MARGINS_MPS
-    for margin_mps in sorted((*_MARGINS_MPS, *wide_mps)):
+    further_mps = () if freedom.max_stops is None else _FURTHER_MARGINS_MPS
+    for margin_mps in sorted((*_MARGINS_MPS, *further_mps)):
         yield replace(trial, others=replace(trial.others, hysteresis=Hysteresis(margin_mps)))
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Literal, TypeAlias
 
@@ -22,10 +22,14 @@ from simulator.replay.run import YearReplay, redecided
 from simulator.replay.verdict import Verdict
 
 Method: TypeAlias = Literal["closed-loop", "published"]
+Guarding: TypeAlias = Literal["raising", "two-way"] | None
 
 _TRADE_OFF_POINTS = 16
 # Up to this share of the budget, no year is likely to be so much calmer that a guard has work.
 _UNGUARDED_SHARE = 2 / 3
+# A table's risk differs by up to a fifth from year to year. Under a two-way guard the written
+# table is made for that much more than the budget, so that a windy year is not over-protected.
+TWO_WAY_BUDGET = 1.2
 
 
 @dataclass(frozen=True)
@@ -119,34 +123,38 @@ def _needs_table(trial: Trial, seasons: Seasons, guarded: bool) -> bool:
     return guarded and bool(close.any())
 
 
-def _level(variant: Variant, seasons: Seasons) -> float | None:
+def _level(variant: Variant, seasons: Seasons, guarding: Guarding) -> float | None:
     """A variant's own level keeps the measured seasons. The reference's may ask for more."""
-    if not seasons.reference:
+    trial = variant.trial
+    if guarding == "two-way":
+        wider = replace(trial.budget, limit=TWO_WAY_BUDGET * trial.budget.limit)
+        trial = replace(trial, budget=wider)
+    elif not seasons.reference:
         return variant.level
-    return seasons.mildest(variant.trial, variant.prices.levels, variant.prices.table)
+    return seasons.mildest(trial, variant.prices.levels, variant.prices.table)
 
 
 def _completed(
-    variant: Variant, seasons: Seasons, guarded: bool, table: CutInTable | None = None
+    variant: Variant, seasons: Seasons, guarding: Guarding, table: CutInTable | None = None
 ) -> _Choice | None:
     """With its guard, and its own table unless another is given."""
-    if (level := _level(variant, seasons)) is None:
+    if (level := _level(variant, seasons, guarding)) is None:
         return None
     trial, table = variant.trial, table or variant.prices.table(level)
     samples = [*seasons.measured, *seasons.reference]
-    guard = build_guard(trial, table, variant.prices, level, samples) if guarded else None
+    guard = build_guard(trial, table, variant.prices, level, samples) if guarding else None
     return _Choice(trial, table, guard)
 
 
 def _best(
-    found: Sequence[Variant], seasons: Seasons, freedom: Freedom, guarded: bool
+    found: Sequence[Variant], seasons: Seasons, freedom: Freedom, guarding: Guarding
 ) -> tuple[Variant, _Choice] | None:
     """The best that keeps the cap on stops once it is complete: a guard adds some."""
     over_cap = []
     for variant in sorted(found, key=lambda variant: variant.rank):
         if not freedom.allows(variant.most_stops):
             over_cap.append(variant.most_stops)
-        elif choice := _completed(variant, seasons, guarded):
+        elif choice := _completed(variant, seasons, guarding):
             stops = max(score.stops for score in scores(choice.rulebook, seasons.measured))
             if freedom.allows(stops):
                 return variant, choice
@@ -165,12 +173,18 @@ def _trade_off(variant: Variant, seasons: Seasons) -> list[tuple[float, float]]:
 
 
 def plan_turbine(
-    turbine_id: str, trial: Trial, seasons: Seasons, method: Method, guarded: bool, freedom: Freedom
+    turbine_id: str,
+    trial: Trial,
+    seasons: Seasons,
+    method: Method,
+    guarding: Guarding,
+    freedom: Freedom,
 ) -> TurbinePlan:
     """Raises `InputError` if the chosen method cannot meet the budget, or the cap on stops."""
-    needs_table, is_ours = _needs_table(trial, seasons, guarded), method == "closed-loop"
+    guarded, is_ours = guarding is not None, method == "closed-loop"
+    needs_table = _needs_table(trial, seasons, guarded)
     found = variants(trial, seasons, freedom if needs_table else Freedom())
-    best = _best(found, seasons, freedom, guarded and is_ours and needs_table)
+    best = _best(found, seasons, freedom, guarding if is_ours and needs_table else None)
     if best is None and (guarded or is_ours):
         raise _beyond_reach(trial, seasons)
 
@@ -188,7 +202,7 @@ def plan_turbine(
         ways[method] = _Choice(trial, None)
     chosen = ways[method]
     if best and guarded and needs_table:
-        with_guard = best[1] if is_ours else _completed(best[0], seasons, True, chosen.table)
+        with_guard = best[1] if is_ours else _completed(best[0], seasons, guarding, chosen.table)
         chosen = with_guard or chosen
         ways = {"guarded": chosen} | ways
 

@@ -7,7 +7,7 @@ LOWERS = Phrase(
     en="this plan lowers the cut-ins of rule {rule} in {share:.0%} of the time that it protected "
     "in the season ({how}). The authority must approve that before the plan goes into service",
     de="Diese Planung senkt den Anlaufwind der Regel {rule} in {share:.0%} der Zeit, die sie in "
-    "der Saison schützte ({how}). Die Behörde muss dem zustimmen, bevor die Planung in Betrieb geht",
+    "der Saison schützte ({how}). Die Behörde muss dem vor der Inbetriebnahme zustimmen",
 )
 LOWER_BY = Phrase("plan.lower_by", en="by up to {mps:g} m/s", de="um bis zu {mps:g} m/s")
 UNPROTECTED = Phrase(
@@ -78,9 +78,26 @@ WITH_NO_STOP = Phrase("plan.with_no_stop", en="with no stop", de="ohne Abschaltu
 MISSES = Phrase(
     "plan.misses",
     en="{year}: under a real controller this table gives {fatalities:.3f} fatalities and misses "
-    "the budget of {budget:g}; --method closed-loop keeps it",
+    "the budget of {budget:g}; {remedy}",
     de="{year}: Mit einer realen Steuerung ergibt diese Tabelle {fatalities:.3f} Schlagopfer und "
-    "verfehlt die Schwelle von {budget:g}; die optimierte Tabelle hält sie ein",
+    "verfehlt die Schwelle von {budget:g}; {remedy}",
+)
+USE_CLOSED_LOOP = Phrase(
+    "plan.use_closed_loop",
+    en="--method closed-loop keeps it",
+    de="die optimierte Tabelle hält sie ein",
+)
+USE_PLAIN_GUARD = Phrase(
+    "plan.use_plain_guard",
+    en="--guard in place of --two-way-guard keeps it",
+    de="eine Nachführung, die nur anhebt, hält sie ein",
+)
+RESTS_ON_GUARD = Phrase(
+    "plan.rests_on_guard",
+    en="the table alone leaves {fatalities:.2f} fatalities, so the budget of {budget:g} rests on "
+    "the guard. Only the daemon's journal can prove that it ran; tell the authority",
+    de="Die Tabelle allein ergibt {fatalities:.2f} Schlagopfer; die Schwelle von {budget:g} hält "
+    "nur die Nachführung ein. Dass sie lief, belegt allein das Journal der Steuerung",
 )
 SPLICED = Phrase(
     "plan.spliced",

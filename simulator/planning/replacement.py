@@ -91,10 +91,23 @@ def seasons_outside(old: Season, planned: Season) -> list[Season]:
     for is_left, run in groupby(zip(left, map(date_of, days), strict=True), lambda pair: pair[0]):
         if is_left:
             dates = [(date.month, date.day) for _, date in run]
-            # The early hours of the date after the planned season end that season's last night.
-            is_old_start = dates[0] == old.start and (old.start, old.end) != ((1, 1), (12, 31))
-            seasons.append(Season(dates[0], dates[-1], old.begins_in_evening or not is_old_start))
+            seasons.append(Season(dates[0], dates[-1]))
     return sorted(seasons, key=lambda season: season.start)
+
+
+def _begun(part: Season, old: Rule) -> Season:
+    """Where a part of the old season follows another, the night between them is the earlier one's.
+
+    So the later part begins in the evening. That is not done where it would change more: the
+    first morning of `valid`, or the dates of a window that lies within one date.
+    """
+    days = WHOLE_YEAR.days_in(_LEAP_YEAR)
+    eve = days[Season(part.start, part.start).contains(days)] - 1
+    follows = bool(in_any_year(old).season.contains(eve)[0])
+    window = None if isinstance(old, TableRule) or old.window.follows_sun else old.window
+    by_date = window is not None and window.start.offset_min < window.end.offset_min
+    is_safe = old.season.valid[0] == ALWAYS[0] and not by_date
+    return replace(part, begins_in_evening=old.season.begins_in_evening or (follows and is_safe))
 
 
 def _free_names(stem: str, taken: Collection[str]) -> Iterator[str]:
@@ -133,13 +146,13 @@ def change_rules(site: Site, turbine: Turbine, season: Season, replaced: str | N
     outside = []
     if old is not None:
         old_keys = {key: value for key, value in keys.pop(old.name).items() if key != "guard"}
-        begins = replace(season, begins_in_evening=old.season.begins_in_evening)
+        begins = _begun(season, old)
         new = {"name": old.name, "season": season_keys(begins)} | _inherited(
             old_keys, season.months
         )
         names = _free_names(f"{old.name[:_NAME_LETTERS]}-outside", rules)
         for name, part in zip(names, seasons_outside(old.season, season), strict=False):
-            keys[name] = old_keys | {"name": name, "season": season_keys(part)}
+            keys[name] = old_keys | {"name": name, "season": season_keys(_begun(part, old))}
             rules[name] = _built(keys[name], old.table if isinstance(old, TableRule) else None)
             outside.append(name)
     rule = _built(new | {"table": "to be planned"}, None)

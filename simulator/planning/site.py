@@ -11,7 +11,7 @@ from controller.settings import Site, Turbine
 from simulator.climate.long_term.synthetic import Synthetic
 from simulator.planning.cautions import plan_notices, plan_warnings
 from simulator.planning.margins import Freedom
-from simulator.planning.planner import Method, TurbinePlan, plan_turbine
+from simulator.planning.planner import Guarding, Method, TurbinePlan, plan_turbine
 from simulator.planning.replacement import Lowering, RuleChange, change_rules, in_any_year, lowering
 from simulator.planning.seasons import measured_samples, reference_samples
 from simulator.planning.trial import Seasons, Trial
@@ -34,6 +34,11 @@ class PlanOptions:
     share_of_years: float = 0.95
     max_stops: int | None = None
     price_per_mwh: float | None = None
+    two_way_guard: bool = False
+
+    @property
+    def guarding(self) -> Guarding:
+        return "two-way" if self.two_way_guard else "raising" if self.guard else None
 
 
 @dataclass(frozen=True)
@@ -91,11 +96,20 @@ def check_options(site: Site, options: PlanOptions, has_reference: bool) -> None
     if options.replace is not None and options.replace not in names:
         remedy = f"choose from {', '.join(names)}" if names else "it has none, so leave it out"
         raise InputError(f"--replace {options.replace}: {site.path} has no such rule; {remedy}")
-    if options.method == "published" and (has_reference or options.max_stops is not None):
-        option = "--reference-series" if has_reference else "--max-stops"
-        raise InputError(f"{option} is for --method closed-loop; leave out one of them")
+    for option, is_given in {
+        "--reference-series": has_reference,
+        "--max-stops": options.max_stops is not None,
+        "--two-way-guard": options.two_way_guard,
+    }.items():
+        if is_given and options.method == "published":
+            raise InputError(f"{option} is for --method closed-loop; leave out one of them")
+    if has_reference and options.two_way_guard:
+        raise InputError(
+            "--reference-series asks for a table that keeps the budget alone, and --two-way-guard "
+            "for a milder one; give --guard instead"
+        )
     for turbine in site.turbines:
-        if (guard := turbine.rulebook.guard) and options.guard and guard.rule != options.replace:
+        if (guard := turbine.rulebook.guard) and options.guarding and guard.rule != options.replace:
             raise InputError(
                 f"{site.path}: {turbine.id} has a guard already; add --replace {guard.rule}"
             )
@@ -162,7 +176,7 @@ def _plan(site: Site, series: Series, inputs: PlanInputs, options: PlanOptions) 
         standard_error=survey.standard_error if survey else standard_error(site, turbine),
     )
     freedom = _freedom(site, turbine, change, measured[0].replay.year.series, options)
-    plan = plan_turbine(turbine.id, trial, seasons, options.method, options.guard, freedom)
+    plan = plan_turbine(turbine.id, trial, seasons, options.method, options.guarding, freedom)
     lower = lowering(turbine.rulebook, change, plan.table)
     warnings += plan_warnings(turbine, plan, seasons, change, lower)
     return _Planned(plan, change, lower, list(plan_notices(turbine, change)), warnings)

@@ -96,10 +96,9 @@ def read_guard(path: Path, rule: str, clock: NightClock, budget: Budget) -> Guar
     )
     reserve, planned_for = stored.reserve, stored.planned_for
     if stored.format_version == 1:
-        # Its reserve has no room for what the guard gives up by leaving out the last steps.
+        # Its reserve counts on the top of the ladder, which the guard does not use.
         reserve, planned_for = reserve + LEAST_SAVING, recorded_settings(path, budget)
-    about = reserve, stored.usual_wind_mps, planned_for
-    return Guard(rule, clock, budget, tables, expected, *about)
+    return Guard(rule, clock, budget, tables, expected, reserve, stored.usual_wind_mps, planned_for)
 
 
 def guard_text(guard: Guard) -> str:

@@ -107,6 +107,12 @@ TIME_IN_NAME = Phrase(
     en="{place}: the time is taken from the recording's name in {header}",
     de="{place}: Die Zeit stammt aus dem Namen der Aufnahme in {header}",
 )
+NO_TIME_IN_NAME = Phrase(
+    "detections.no_time_in_name",
+    en="{place}: the name holds no time like _20240713_223107; such rows are left out ({rows:,})",
+    de="{place}: Der Name enthält keine Zeit wie _20240713_223107; solche Zeilen entfallen "
+    "({rows:,})",
+)
 NIGHT_DATE = Phrase(
     "detections.night_date",
     en="{place}: {header} is taken as the date of the evening, so times before noon are on the "

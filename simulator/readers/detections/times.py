@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from controller.core.remarks import Phrase, Remark
 from controller.core.slots import DAY_S, Floats
 from controller.errors import InputError
 from simulator.readers.columns.file_statements import stated_zone
@@ -15,6 +14,7 @@ from simulator.readers.detections import remarks as say
 from simulator.readers.detections.columns import TIME_IN_NAME, Columns
 from simulator.readers.detections.options import DetectorOptions
 from simulator.readers.detections.remarks import Remarks
+from simulator.readers.message_parts import with_options_renamed
 from simulator.readers.tables.cells import Cells, Table
 from simulator.readers.times.instants import Instants, read_instants
 from simulator.readers.times.zones import localise
@@ -25,13 +25,8 @@ _LEAST_STAMPS = 5  # so many fall on a round time by chance once in 3,000 files
 
 def _for_detector(message: str) -> str:
     """The common reader's remedies name the options of the wind data."""
-    if isinstance(message, Remark):
-        old = message.phrase
-        values = {
-            k: _for_detector(v) if isinstance(v, str) else v for k, v in message.values.items()
-        }
-        return Phrase(old.code, _for_detector(old.en), _for_detector(old.de))(**values)
-    return re.sub("--(timezone|date-order)", r"--detector-\1", message)
+    names = {f"--{name}": f"--detector-{name}" for name in ("timezone", "date-order")}
+    return with_options_renamed(message, names)
 
 
 def detector_times(
@@ -49,7 +44,7 @@ def detector_times(
 
 
 def _with_stamps_from_names(cells: Cells, column: int) -> Cells:
-    """A name without a time stays as it is, and is reported as unreadable."""
+    """A name without a time stays as it is, so its row has none."""
     stamps = cells.text(column).str.replace(f".*?{TIME_IN_NAME}.*", "$1-$2-$3 $4:$5:$6")
     return replace(cells, columns=cells.columns | {column: stamps.cast(pl.String)})
 
@@ -60,6 +55,10 @@ def row_times_s(
     """Each row's time in UTC and on the detector's clock; NaN for a row without one."""
     place, header = cells.place, cells.header[columns.stamp]
     if columns.time_in_name:
+        timeless = ~cells.text(columns.stamp).str.contains(TIME_IN_NAME).fill_null(False)
+        if timeless.any():
+            first = cells.at(timeless.arg_true()[0])
+            remarks.warnings.append(say.NO_TIME_IN_NAME(place=first, rows=int(timeless.sum())))
         cells = _with_stamps_from_names(cells, columns.stamp)
         remarks.notices.append(say.TIME_IN_NAME(place=place, header=repr(header)))
     stated = stated_zone(table, [n for n in (columns.stamp, columns.clock) if n is not None])

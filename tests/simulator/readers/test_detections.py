@@ -279,6 +279,12 @@ def test_the_time_may_be_in_the_name_of_the_recording(read, text):
     assert "taken from the recording's name" in said
 
 
+def test_a_name_without_a_time_is_not_dropped_in_silence(read):
+    found, said = read("file,species\nA_20240713_223107.wav,Ppip\nrenamed.wav,Ppip\n")
+    assert found.count.sum() == 1
+    assert "line 3: the name holds no time" in said
+
+
 @pytest.mark.parametrize("head", ["Time (UTC)", "Time zone: UTC\ntime"])
 def test_a_zone_that_the_file_states_is_used(read, head):
     found, said = read(singles(f"{head},species", "Ppip"))
