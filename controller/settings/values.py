@@ -144,7 +144,7 @@ class ByMonth:
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
         accepted = self.kind | self._mapping
         validator = PlainValidator(self._parse, json_schema_input_type=accepted)
-        schema = validator.__get_pydantic_core_schema__(source, handler)
+        schema = dict(validator.__get_pydantic_core_schema__(source, handler))
         schema.pop("serialization", None)  # it would check the months again, once they are text
         return schema
 

@@ -2,14 +2,11 @@
 
 A turbine stops below the table's cut-in and is released at the cut-in plus the margin. A wider
 margin makes fewer and longer stops, so the table can be lower at the same risk. Each variant
-gets its own mildest table, and they are ranked by
-
-    lost energy × stops ^ STOP_WEIGHT
-
-which says that a fifth fewer stops are worth about a hundredth more loss.
+gets its own mildest table. Of those that save a quarter of the stops, the one that loses least
+is taken: the first stops are saved almost for free, and later ones ever more dearly.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
@@ -20,7 +17,7 @@ from simulator.planning.yardsticks import cost_of, scores
 from simulator.replay.energy import AvailablePower
 from simulator.replay.moments import resolution_s
 
-STOP_WEIGHT = 0.05
+_STOPS_SAVED = 0.25
 _MARGINS_MPS = (0.0, 0.2, 0.3, 0.4, 0.6, 0.8, 1.0)
 _FURTHER_MARGINS_MPS = (0.5, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0, 4.0, 5.0)  # tried only to meet a cap
 _SHORT_MEANS_S = (300, 120)
@@ -48,7 +45,7 @@ class Variant:
     stops: float
     most_stops: int
     energy_lost_mwh: float | None
-    rank: float  # the lower, the better
+    loss: float  # the lost energy, or without power that of wind³
 
     @property
     def release_margin_mps(self) -> float:
@@ -75,10 +72,8 @@ def _variant(trial: Trial, prices: Prices, seasons: Seasons) -> Variant | None:
     samples = measured if has_power else [_by_wind_cubed(sample) for sample in measured]
     found = scores(trial.rulebook(prices.table(level)), samples)
     loss, stops = fmean(s.energy_lost_mwh or 0 for s in found), [s.stops for s in found]
-    rank = loss * fmean(stops) ** STOP_WEIGHT
-    return Variant(
-        trial, prices, level, fmean(stops), max(stops), loss if has_power else None, rank
-    )
+    lost_mwh = loss if has_power else None
+    return Variant(trial, prices, level, fmean(stops), max(stops), lost_mwh, loss)
 
 
 def _with_each_mean(trial: Trial, seasons: Seasons, freedom: Freedom) -> Iterator[Trial]:
@@ -106,3 +101,10 @@ def variants(trial: Trial, seasons: Seasons, freedom: Freedom) -> list[Variant]:
         prices = learn_prices(with_mean, seasons.measured)
         found += [_variant(one, prices, seasons) for one in _with_each_margin(with_mean, freedom)]
     return [variant for variant in found if variant is not None]
+
+
+def best_first(found: Sequence[Variant]) -> list[Variant]:
+    """Savings are counted from the first. Those that save too little follow, by their stops."""
+    few = [one for one in found if one.stops <= (1 - _STOPS_SAVED) * found[0].stops]
+    many = [one for one in found if one not in few]
+    return sorted(few, key=lambda one: one.loss) + sorted(many, key=lambda one: one.stops)

@@ -13,7 +13,7 @@ from controller.core.rulebook import Rulebook
 from controller.core.table import CutInTable
 from controller.errors import InputError
 from simulator.planning.ladder import build_guard
-from simulator.planning.margins import Freedom, Variant, variants
+from simulator.planning.margins import Freedom, Variant, best_first, variants
 from simulator.planning.prices import CUT_INS_MPS, HIGHEST_CUT_IN_MPS
 from simulator.planning.published import published_table
 from simulator.planning.trial import Sample, Seasons, Trial
@@ -151,7 +151,7 @@ def _best(
 ) -> tuple[Variant, _Choice] | None:
     """The best that keeps the cap on stops once it is complete: a guard adds some."""
     over_cap = []
-    for variant in sorted(found, key=lambda variant: variant.rank):
+    for variant in best_first(found):
         if not freedom.allows(variant.most_stops):
             over_cap.append(variant.most_stops)
         elif choice := _completed(variant, seasons, guarding):

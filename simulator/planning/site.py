@@ -146,7 +146,7 @@ def _freedom(
     return Freedom(
         margin=stops_matter and not has_margin,
         # All rules share the mean, and a shorter one would change what another permit says.
-        wind_mean=is_rolling and not has_mean and not change.staying,
+        wind_mean=is_rolling and not (has_mean or has_margin or change.staying),
         max_stops=options.max_stops,
     )
 

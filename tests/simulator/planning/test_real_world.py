@@ -206,7 +206,7 @@ def minute_wind():
 
 def test_rolling_decisions_gain_only_where_the_data_shows_it(planned):
     model = MODEL | {"season": {"start": "08-01", "end": "08-10"}, "budget": 0.2}
-    rolling = {"model": model, "decisions": {"every_s": 60}, "hysteresis": {}}
+    rolling = {"model": model, "decisions": {"every_s": 60}}
     (slot_wise,) = planned(minute_wind(), model=model)[0].turbines[0].scores
     coarse, _ = planned(replace(minute_wind(), fine=None), **rolling)
     assert coarse.turbines[0].scores == [slot_wise]

@@ -8,7 +8,7 @@ import pytest
 from controller.core.dynamics import Dynamics
 from controller.core.table import TABLE_SHAPE
 from simulator.planning.ladder import build_guard
-from simulator.planning.margins import Freedom, variants
+from simulator.planning.margins import Freedom, Variant, best_first, variants
 from simulator.planning.prices import CUT_INS_MPS, Prices, learn_prices
 from simulator.planning.published import q_threshold, threshold_of
 from simulator.planning.trial import Seasons, first_that_keeps
@@ -137,7 +137,7 @@ def test_the_least_loss_spends_the_budget_and_grows_with_the_rotor_times(august)
     assert slow.stops < instant.stops
 
 
-def test_each_margin_gets_its_mildest_table_and_a_rank(august):
+def test_each_margin_gets_its_mildest_table(august):
     found = variants(trial_of(), Seasons([august]), Freedom(margin=True))
     assert [one.release_margin_mps for one in found] == [0, 0.2, 0.3, 0.4, 0.6, 0.8, 1.0]
     assert found[-1].stops < 0.7 * found[0].stops
@@ -145,8 +145,14 @@ def test_each_margin_gets_its_mildest_table_and_a_rank(august):
         levels = one.prices.levels
         milder, own = (one.prices.table(levels[levels.index(one.level) - n]) for n in (1, 0))
         assert one.trial.fatalities(own, [august]) < 0.2 <= one.trial.fatalities(milder, [august])
-        assert one.rank == pytest.approx(one.energy_lost_mwh * one.stops**0.05)
+        assert one.loss == one.energy_lost_mwh
     assert len(variants(trial_of(), Seasons([august]), Freedom())) == 1
+
+
+def test_the_best_variant_saves_a_quarter_of_the_stops_at_the_least_loss():
+    losses = {100: 10, 76: 9, 75: 12, 70: 11, 50: 13}
+    found = [Variant(None, None, 0, stops, stops, loss, loss) for stops, loss in losses.items()]
+    assert [one.stops for one in best_first(found)] == [70, 75, 50, 76, 100]
 
 
 def test_a_cap_allows_as_many_stops_as_it_names():
