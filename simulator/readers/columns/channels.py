@@ -1,13 +1,22 @@
 """Which column holds which signal."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from controller.core.remarks import Phrase, Remark
 from controller.errors import InputError
+from simulator.readers.columns import vocabulary as words
 from simulator.readers.columns.column import Column, asked_for, is_left_out
-from simulator.readers.columns.headers import LOOSE, names_other_statistic, signal_of, unit_named
+from simulator.readers.columns.headers import (
+    LOOSE,
+    header_key,
+    is_word,
+    names_other_statistic,
+    signal_of,
+    unit_named,
+)
 from simulator.readers.columns.stated_units import ForeignUnitError, measure_of
 from simulator.readers.columns.vocabulary import VOCABULARY
 from simulator.readers.message_parts import Remarks, column_option, listed
@@ -109,8 +118,12 @@ def _ranked(
 
 
 def _is_other_statistic(column: Column, meaning: str) -> bool:
-    return any(
-        names_other_statistic(cell) and not unit_named(meaning, cell) for cell in column.below
+    """Whether another row of the head makes it a maximum, or the temperature of a gearbox."""
+    other = "^dir" if meaning == "wind_speed" else words.NOT_HINTS.get(meaning, "(?!)")
+    return is_word(words.STATISTIC, column.above) or any(
+        (names_other_statistic(cell) or re.search(other, header_key(cell)))
+        and not unit_named(meaning, cell)
+        for cell in column.below
     )
 
 

@@ -17,7 +17,7 @@ _LONGEST_KEY = 80
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 # The scale in front of a unit: `0.1 m/s`, `1/10 °C`, `tenths of mm`.
 SCALE = re.compile(
-    r"(?i)(?<![\w.,])(?:0[.,]0*1|1/10+|tenths?(?: of)?(?: an?)?|zehntel) ?(?=[^\W\d]|°)"
+    r"(?i)(?<![\w.,])(?:0[.,]0*1|1/10+|tenths?(?: of)?(?: an?)?|zehntel|10s) ?(?=[^\W\d]|°)"
 )
 _CHANNEL_NUMBER = re.compile(r"\s*\(\d+\)$")
 
@@ -147,9 +147,11 @@ def stamp_named(text: str) -> Stamp | None:
     """Which end of the interval the header of a time column names."""
     parts = re.split(r"[\W_]|(?<=[a-z])(?=[A-Z])", text)
     ends: dict[Stamp, str] = {"start": words.START, "end": words.END}
+    bounds = {"start": words.FROM, "end": words.TO}
     for stamp, pattern in ends.items():
         within = time_kind(text) and re.search(pattern, header_key(_BRACKETS.sub("", text)))
-        if within or any(is_word(pattern, part) for part in parts):
+        is_bound = len(parts) <= 3 and is_word(bounds[stamp], parts[-1])
+        if within or is_bound or any(is_word(pattern, part) for part in parts):
             return stamp
     return None
 

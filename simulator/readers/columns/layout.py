@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from simulator.readers.columns import vocabulary as words
 from simulator.readers.columns.channels import Channel, choose_channels
 from simulator.readers.columns.column import Column, asked_for, columns_of, is_left_out
-from simulator.readers.columns.headers import is_word, name_rank, signal_of, time_kind
+from simulator.readers.columns.headers import bare_time, is_word, name_rank, signal_of, time_kind
 from simulator.readers.columns.stated_zones import OFFSET_KEY, OFFSET_UNITS, ZONE_KEY
 from simulator.readers.columns.time_columns import date_parts, parts_of, time_columns
 from simulator.readers.columns.vocabulary import VOCABULARY
@@ -49,7 +49,7 @@ def is_data_header(row: Row, options: ReadOptions) -> bool:
     timed = any(time_kind(cell) and (cell or index == 0) for index, cell in enumerate(row))
     if not (timed or asked_for("time", columns, options) or date_parts(parts_of(columns))):
         return False
-    is_title = holds_values(row[:2])  # such as `Date;2024-05-01;Signal;Wind speed`
+    is_title = holds_values(tuple(map(bare_time, row[:2])))  # as `Date;2024-05-01;Signal;Wind`
     for meaning in VOCABULARY:
         for column in asked_for(meaning, columns, options):
             if not is_title or column.header == options.columns[meaning]:

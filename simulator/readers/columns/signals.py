@@ -61,9 +61,9 @@ def sources_of(
     options: ReadOptions,
     remarks: Remarks,
 ) -> list[Source]:
-    markers = stated_markers(statements)
     if layout.listing is not None:
-        return _listed_sources(cells, layout.listing, markers, options, remarks)
+        return _listed_sources(cells, layout.listing, statements, options, remarks)
+    markers = stated_markers(statements)
     errors = _error_rows(cells, extremes_of(cells.header, layout.channels), options)
     sources = []
     no_wind: dict[str, Floats] = {}
@@ -138,7 +138,11 @@ def _error_rows(cells: Cells, extremes: Sequence[int], options: ReadOptions) -> 
 
 
 def _listed_sources(
-    cells: Cells, listing: Listing, markers: Sequence[float], options: ReadOptions, remarks: Remarks
+    cells: Cells,
+    listing: Listing,
+    statements: Sequence[Statement],
+    options: ReadOptions,
+    remarks: Remarks,
 ) -> list[Source]:
     kinds = cells.text(listing.name.index).fill_null("")
     if listing.unit is not None:
@@ -149,7 +153,8 @@ def _listed_sources(
         for code, (name, *unit) in enumerate(kind.split("\0") for kind in distinct)
     ]
     sources, column = [], listing.value.index
-    for channel in choose_channels(side_by_side(columns, options), cells.place, options, remarks):
+    wide, markers = side_by_side(columns, options), stated_markers(statements)
+    for channel in choose_channels(wide, cells.place, options, remarks, statements):
         rows = codes == channel.column.index
         every = _numbers(cells, column, channel, options)
         own = Numbers(

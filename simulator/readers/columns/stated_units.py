@@ -114,8 +114,12 @@ def _in_head(meaning: str, column: Column) -> Measure | None:
         for measure in _measures(meaning, text):
             if measure.scale != 1:
                 return measure
-    unit = unit_of(meaning, column.rest, cells)
-    return Measure(unit) if unit else None
+    if unit := unit_of(meaning, column.rest, cells):
+        return Measure(unit)
+    # Within a longer header, as in `WindSpeed_kts_A`. Short spellings are too often something else.
+    parts = re.sub(r"_|(?<=[a-z])(?=[A-Z][a-z])", " ", column.rest) + " ?"
+    is_odd = foreign_unit(column.rest, ()) not in (None, *parts.split())
+    return None if is_odd else next(_measures(meaning, parts), None)
 
 
 def _explains(statement: Statement, column: Column) -> bool:
@@ -173,7 +177,8 @@ def _measures(meaning: str, text: str) -> Iterator[Measure]:
         ends_phrase = re.match(r"\s*($|[,;)\]])", text[starts[at] + len(spelt) :])
         is_clear = len(spelt) > 2 or "°" in spelt or ends_phrase
         is_value = at > 0 and re.fullmatch(r"[\d.+-]+", tokens[at - 1])
-        if unit and is_clear and not is_value and header_key(spelt) != "deg":
+        is_angle = header_key(spelt) == "deg" and meaning != "wind_direction"
+        if unit and is_clear and not is_value and not is_angle:
             scale = scales.get(starts[at])
             yield Measure(unit, _factor(scale[0]) if scale else 1.0)
         at += count
@@ -186,6 +191,8 @@ def _blanked(match: re.Match[str]) -> str:
 def _factor(scale: str) -> float:
     if fraction := re.match(r"1/(\d+)", scale):
         return 1 / int(fraction[1])
+    if scale.startswith("10s"):
+        return 10
     decimal = re.match(r"0[.,]\d+", scale)
     return float(decimal[0].replace(",", ".")) if decimal else 0.1
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, timedelta, timezone, tzinfo
+from itertools import product
 
 from controller.core.calendar.zones import zone_or_offset
 from simulator.readers.columns.column import Column
@@ -32,7 +33,7 @@ OFFSET_UNITS = "in|seconds?|sec|s|minutes?|min|hours?|hrs?|h"
 ZONE_KEY = "(?:data|logger)?timezone|tz|zeitzone|fuseau(?:horaire)?|timestandard|zeitbezug"
 _ABOUT_STAMPS = re.compile(
     r"(?i)time ?zone|zeitzone|fuseau|\b(?:time(?:s| ?stamps?)?|dates|zeit(?:en|angaben|stempel)"
-    r"|heures|horodatages?)\b.*?(?:\b(?:in|are|is|en|sind)\b|:(?!\d))"
+    r"|heures|horodatages?)\b.*?(?:\b(?:in|are|is|en|sind)\b|:(?!\d)|(?=utc|gmt))"
 )
 _ABOUT_THE_FILE = re.compile(r"(?i)export(?:ed|iert| time| date)|creat|generat|erstellt|download")
 _ABOUT_THE_PLACE = re.compile(r"(?i)(?:site|local|station)[ _]?time[ _]?zone")
@@ -107,13 +108,19 @@ def _zones(
     yield from (zone_in(s.value, s.key) for s in said if is_word(OFFSET_KEY, s.key, OFFSET_UNITS))
     yield from (zone_in(s.value, s.key) for s in said if is_word(ZONE_KEY, s.key, OFFSET_UNITS))
     headers = {header_key(column.header) for column in times} - {""}
+    for statement, column in product(said, times):  # `time in UTC, local_time in Europe/Berlin`
+        own = re.search(rf"(?i)(?<!\w){re.escape(column.header)} in (\S+)", statement.text)
+        yield zone_in(own[1].rstrip(",;")) if own and column.header else None
     for statement in said:
         if header_key(statement.key) in headers and not re.search(r"\d:\d\d", statement.value):
             yield zone_in(statement.value)
         about = _ABOUT_STAMPS.search(statement.text)
         if about and not _ABOUT_THE_PLACE.search(statement.text):
             rest = statement.text[about.end() :].lstrip(": ")
-            yield None if re.search(r"\d{4}.*\d:\d\d", rest) else zone_in(rest)
+            is_open = re.search(r"\d{4}.*\d:\d\d", rest) or (
+                len(_ZONE.findall(rest)) > 1 and "," in rest
+            )
+            yield None if is_open else zone_in(rest)
     yield from (
         zone_in(s.value) for s in said if _ABOUT_THE_PLACE.search(s.key) or is_word("zone", s.key)
     )

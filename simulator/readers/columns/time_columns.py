@@ -16,6 +16,7 @@ _DATED = re.compile(
     r"|\d{8}|\d{4}-\d{3})"
 )
 _CLOCK = re.compile(r"(1899-12-3\d )?\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?")
+_SURELY = re.compile(r"\d\D\d+\D\d|^(19|20)\d\d[01]\d[0-3]\d(\d\d){1,3}$")  # and no serial number
 _SHORT = re.compile(r"\d{1,4}([.,]\d+)?")
 
 
@@ -28,6 +29,10 @@ def parts_of(columns: Sequence[Column]) -> dict[str, Column]:
             if part not in parts and is_word(pattern, bare, words.STAMP_QUALIFIERS):
                 parts[part] = column
                 break
+    # Elsewhere `Min` is a minimum, and `mm` is rain.
+    for part, before in (("minute", "hour"), ("second", "minute")):
+        if part in parts and (before not in parts or parts[part].index != parts[before].index + 1):
+            del parts[part]
     if "day" in parts and "month" not in parts:
         parts.setdefault("day of year", parts.pop("day"))
     return parts
@@ -45,7 +50,20 @@ def time_columns(
     columns: Sequence[Column], table: Table, options: ReadOptions
 ) -> dict[str, Column]:
     """By role: `time` alone, or else a `date` or its parts, and a `time` or its parts."""
+    roles = _date_and_time(columns, table, options)
+    for row in table.head.sample[:1]:
+        after = max(column.index for column in roles.values()) + 1
+        if after < len(columns) and "".join(map(str, row[after : after + 1])).upper() in (
+            "AM",
+            "PM",
+        ):
+            roles["AM or PM"] = columns[after]
+    return roles
 
+
+def _date_and_time(
+    columns: Sequence[Column], table: Table, options: ReadOptions
+) -> dict[str, Column]:
     def first_cell(column: Column) -> str:
         cells = ("".join(row[column.index : column.index + 1]) for row in table.head.sample)
         return next((cell for cell in cells if re.search(r"\d", cell)), "")
@@ -74,7 +92,7 @@ def time_columns(
     date = {} if dates else date_parts(parts)
     if not dates and not date:  # any header may stand above the dates
         vague = [c for c in (*stamps, *of_kind("vague")) if is_dated(c)]
-        dates = vague or [c for c in columns if is_dated(c) and re.search(r"\d\D\d", first_cell(c))]
+        dates = vague or [c for c in columns if is_dated(c) and _SURELY.search(first_cell(c))]
     if asked_time or not any(_has_clock(column, table) for column in dates) or clocks:
         clocks = clocks or [column for column in columns if _CLOCK.fullmatch(first_cell(column))]
         is_split = hours and (asked_time or not clocks)

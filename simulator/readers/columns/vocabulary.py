@@ -10,7 +10,7 @@ MEAN = "avg|ave|average|averaged|mean|mittelwert|mittel|mittlere[rs]?|mit|moyenn
 NOT_MEAN = (
     "max|(?<![0-9])min|std|sd$|dev|sigma|gust|peak|abw|spitze|boe|rafale|ecart|varia|turbul|count"
 )
-AMOUNT = "total|tot|summe|sum|menge|hohe"
+AMOUNT = "total|tot|summe|sum|menge|hohe|amount"
 _COMMON = f"{MEAN}|10minutes?|measured|value|wert|wtc|de|du|la|der|turbine|ch\\d\\d?"
 _HEIGHT = r"(?:at)?\d{1,5}m(?:eters?)?[nsew]{0,2}"
 _OUTSIDE = (
@@ -47,10 +47,11 @@ VOCABULARY = {
         coded="wsavg|mitvwind|f|ff|ff10|wtcacwindspmean",
         qualifiers=_AT_HUB,
         units={
-            "m/s": "ms|mps|ms1|msec|met(?:er|re)s?(?:per)?second",
-            "km/h": "kmh|kph|kmph|kmh1|kmhr|kilomet(?:er|re)s?(?:per)?hour",
+            "m/s": "ms|mps|ms1|msec|met(?:er|re)s?(?:per|pro|par)?se[ck][ou]nde?",
+            "km/h": "kmh|kph|kmph|kmh1|kmhr|kmu"
+            "|kilomet(?:er|re)s?(?:per|pro|par)?(?:hour|stunde|heure)",
             "mph": "mph|miles(?:per)?hour|mih",
-            "knots": "knots?|kn|kts?|knoten|noeuds?|nœuds?|nds?",
+            "knots": "knots?|s?knt|kn|kts?|knoten|noeuds?|nœuds?|nds?",
         },
     ),
     "power": Signal(
@@ -142,11 +143,12 @@ LOOSE_WIND = "windspeed|windspd|windgeschw|vitesse(?:du|de)?vent"
 # Enough to point a user to an unknown header, unless it has one of the words below.
 HINTS = {
     "wind_speed": "wind|vent|viento|anemo|velocid",
-    "power": "power|pwr|leistung|puissance|poten[cz]|vermogen|effekt|energy|[km]wh?$",
+    "power": "power|pwr|leistung|puissance|poten[cz]|vermogen|effekt|[km]wh?$",
     "temperature": "temp(?!s$)|^t$|^t\\d*(?:air|out)|(?:avg|deg)c$",
     "rotor_speed": "rotor|rpm|drehzahl|rotation",
     "rain": "rain|precip|regen|niederschlag|pluie|neerslag|lluvia",
     "humidity": "humid|feuchte",
+    "wind_direction": "wind.*(?:dir|richt)",
 }
 NOT_HINTS = {
     "wind_speed": "dir|richtung|turbine(?:name|id)?$|farm|park",
@@ -155,13 +157,15 @@ NOT_HINTS = {
     "rotor_speed": "gen|gear|getriebe|temp|diameter|position",
     "rain": "train|grain|drain|terrain",
 }
+STATISTIC = "max|maximum|min|minimum|std|stde?v|stddev|sd|gust"
 NOT_MEASURED = "estim|forecast|prognos|cutin|cutout|limit|threshold|setpoint|status|flag|quality"
 
 STAMP = (
-    "(?:pc|t)?timestamp|yyyymmddhh(?:mm|mi)?(?:ss)?|unix(?:time(?:stamp)?)?|epoch|date(?:and)?time|zeitstempel|zeitpunkt|datum(?:und)?(?:uhr)?zeit"
+    "(?:pc|t)?timestamp|(?:yyyymmdd|aaaammjj|jjjjmmtt)hh(?:mm|mi|mn)?(?:ss)?|"
+    "unix(?:time(?:stamp)?)?|epoch|date(?:and)?time|zeitstempel|zeitpunkt|datum(?:und)?(?:uhr)?zeit"
     "|horodatage|horodate|date(?:et)?heure|messdatum"
 )
-DATE = "date|datum|jour|tag|day|yyyymmdd"
+DATE = "date|datum|jour|tag|day|yyyymmdd|aaaammjj|jjjjmmtt"
 CLOCK = "time|timeofday|zeit|uhrzeit|heure|temps"
 TIME_PARTS = {
     "year": "year|yr|yy|yyyy|jahr|annee|an",
@@ -175,8 +179,10 @@ TIME_PARTS = {
 VAGUE_STAMP = "index|indexlevel0|unnamed0|ts|dt|t|period|interval|slot|von|from|"
 START = "start|begin|beginning|beginn|anfang|debut"
 END = "end|ende|ending|fin"
+FROM, TO = "from|von|ab", "to|bis|until"  # only in a header do these name an end
 STAMP_QUALIFIERS = (
-    f"{START}|{END}|utc|gmt|cet|cest|mez|mesz|lst|[ecmp]st|local|locale|lokale?|orts|format|iso|interval|period"
+    f"{START}|{END}|{FROM}|{TO}|"
+    "utc|gmt|cet|cest|mez|mesz|lst|[ecmp]st|local|locale|lokale?|orts|format|iso|interval|period"
     "|slot|valid|measurement|mess|de|of"
 )
 

@@ -79,7 +79,7 @@ def read_pieces(
     channels = [source.channel for source in sources]
     named = [*columns_of(table.head), *(channel.column for channel in channels)]
     met = {meaning for meaning in options.columns if asked_for(meaning, named, options)}
-    return pieces, _findings(table, layout, names, channels, times, dropped), met
+    return pieces, _findings(table, cells, layout, names, channels, times, dropped), met
 
 
 def _read_cells(table: Table, layout: Layout, options: ReadOptions) -> Cells:
@@ -161,6 +161,7 @@ def _rain_as_rate(grid: Grid, sources: Sequence[Source]) -> Grid:
 
 def _findings(
     table: Table,
+    cells: Cells,
     layout: Layout,
     names: Names,
     channels: Sequence[Channel],
@@ -175,18 +176,25 @@ def _findings(
         ColumnFindings(one.meaning, one.column.header, one.unit, not one.unit_stated, one.scale)
         for one in channels
     ]
-    used = {column.header for column in columns}
+    headers, used = table.header, {column.header for column in columns}
     shape = "wide" if any(channel.column.turbine for channel in channels) else "long"
     if layout.listing is not None:
         shape = "listed"
-        used |= {layout.listing.name.header, layout.listing.value.header}
+        listing = (layout.listing.name, layout.listing.value, layout.listing.unit)
+        used |= {column.header for column in listing if column}
+        headers += tuple(
+            cells.text(layout.listing.name.index)
+            .drop_nulls()
+            .unique(maintain_order=True)
+            .head(1000)
+        )
     return TableFindings(
         table.place,
         table.form,
         shape,
         len(instants.utc_s),
         tuple(columns),
-        tuple(header for header in table.header if header and header not in used),
+        tuple(header for header in headers if header and header not in used),
         str(times.clock.zone) if instants.zoneless else None,
         times.clock.basis if instants.zoneless else "each stamp has its offset",
         times.stamp,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
 
@@ -23,6 +24,11 @@ _IGNORED = Phrase(
     "read.offsets_ignored",
     "the stamps' offsets are ignored as asked, and their clock times are read in {zone}",
     "Die Zeitversätze werden wie verlangt übergangen und die Uhrzeiten in {zone} gelesen",
+)
+_OWN_OFFSETS = Phrase(
+    "read.own_offsets",
+    "the stamps' own offsets count, and not {zone}; --ignore-offsets changes that",
+    "Es gelten die Zeitversätze der Datei und nicht {zone}; --ignore-offsets ändert das",
 )
 _ZONE_COLUMN = Phrase(
     "read.zone_column",
@@ -70,9 +76,23 @@ def times_of(
     )
     if options.ignore_offsets and instants.has_offsets:
         remarks.note(cells.place, _IGNORED(zone=str(clock.zone)))
+    elif options.timezone is not None and _has_other_offset(instants, options.timezone):
+        remarks.note(cells.place, _OWN_OFFSETS(zone=str(options.timezone)))
     _pass_on(cells, instants, clock, remarks)
     return TableTimes(
         instants, clock, *stamp_of(table, columns, instants.ends_days, options, remarks)
+    )
+
+
+def _has_other_offset(instants: Instants, zone: tzinfo) -> bool:
+    """Whether the first stamp has an offset that is neither UTC's nor the zone's."""
+    if not instants.has_offsets or instants.zoneless:
+        return False
+    row = np.argmax(~np.isnan(instants.utc_s))
+    in_zone = datetime.fromtimestamp(instants.utc_s[row], zone).utcoffset()
+    return timedelta(seconds=instants.wall_s[row] - instants.utc_s[row]) not in (
+        timedelta(),
+        in_zone,
     )
 
 

@@ -16,7 +16,7 @@ from controller.errors import InputError
 Row: TypeAlias = tuple[str, ...]
 IsHeader: TypeAlias = Callable[[Row], bool]
 
-HEAD_ROWS = 400
+HEAD_ROWS, LAST_ROWS = 400, 40
 _UNIT_ROWS = 5
 _LINE = Phrase("read.line", "{place}, line {number}", "{place}, Zeile {number}")
 _ROW = Phrase("read.sheet_row", "{place}, row {number}", "{place}, Zeile {number}")
@@ -72,12 +72,16 @@ class Cells:
 
 @dataclass(frozen=True)
 class Head:
-    """The top of a table: the rows above its header, the unit rows below, and the first data."""
+    """The top of a table: the rows above its header, the unit rows below, and the first data.
+
+    `last` are the table's last rows, where some exports explain their columns.
+    """
 
     titles: tuple[Row, ...]
     header: Row
     unit_rows: tuple[Row, ...]
     sample: tuple[Row, ...]
+    last: tuple[Row, ...] = ()
 
     @property
     def row_count(self) -> int:

@@ -17,6 +17,7 @@ from controller.errors import InputError
 from controller.files import decode_text, encoding_doubt
 from simulator.readers.tables.cells import (
     HEAD_ROWS,
+    LAST_ROWS,
     Cells,
     Head,
     IsHeader,
@@ -82,6 +83,8 @@ def text_table(document: Document, is_header: IsHeader) -> Table | None:
         source, lines, found = tabbed
     index, separator = found
     head = head_at([_split(line, separator) for line in lines], index)
+    last = tuple(_split(line, separator) for line in _last_lines(source)[-LAST_ROWS:])
+    head = replace(head, last=last)
     decimal = decimal_mark_in(head.sample) or ("." if separator == "," else None)
     body = _Body(place, source, separator, head, decimal, doubt)
     return Table(place, form, head, partial(_load, body))
@@ -244,12 +247,15 @@ def _open_quote(body: _Body) -> str:
     return ""
 
 
+def _last_lines(source: Path | bytes) -> list[str]:
+    with open_source(source) as file:
+        file.seek(max(file.seek(0, io.SEEK_END) - _LONGEST_CELL, 0))
+        return file.read().decode(errors="replace").replace("\r", "").split("\n")
+
+
 def _is_cut_short(body: _Body) -> bool:
     """Whether the file stops within a row, whose last number may then lack digits."""
-    with open_source(body.source) as file:
-        file.seek(max(file.seek(0, io.SEEK_END) - _LONGEST_CELL, 0))
-        lines = file.read().decode(errors="replace").replace("\r", "").split("\n")
-    widths = [len(_split(line, body.separator)) for line in lines[-2:]]
+    widths = [len(row) for row in body.head.last[-2:]]
     return 1 < widths[-1] < min(widths[0], len(body.head.header))
 
 

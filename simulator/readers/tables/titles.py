@@ -1,4 +1,4 @@
-"""The lines above a header, as statements: loggers and weather services describe their data there.
+"""The lines around the data, as statements: loggers and weather services describe it there.
 
 They come as `Units: mph`, as cells side by side (`Units,mph`), as a row of names above a row of
 values, or as prose.
@@ -7,6 +7,7 @@ values, or as prose.
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from simulator.readers.tables.cells import Head, Row, holds_values
 
@@ -35,7 +36,10 @@ def notes_in(head: Head) -> list[str]:
 
 
 def statements_of(head: Head) -> list[Statement]:
-    rows = [row for row in head.titles if any(row) and not row[0].startswith(NOTE_MARK)]
+    comments = [(" ".join(row),) for row in head.unit_rows if row and row[0].startswith("# ")]
+    footer = list(takewhile(_is_prose, reversed(head.last)))[::-1] if head.sample else []
+    every = (*head.titles, *comments, *footer)
+    rows = [row for row in every if any(row) and not row[0].startswith(NOTE_MARK)]
     statements: list[Statement] = []
     while rows:
         row, *rows = rows
@@ -44,6 +48,14 @@ def statements_of(head: Head) -> list[Statement]:
         else:
             statements += _in_row([cell.lstrip("# ") for cell in row if cell.strip("# ")])
     return [statement for statement in statements if statement.value]
+
+
+def _is_prose(row: Row) -> bool:
+    """Unlike a row of data, which starts with a value or has several."""
+    cells = [cell for cell in row if cell]
+    if not cells or cells[0].startswith("#"):
+        return True
+    return sum(holds_values((cell,)) for cell in cells) < 2 and not cells[0][0].isdigit()
 
 
 def _names_the_values(row: Row, below: Row) -> bool:

@@ -1,6 +1,7 @@
 """Workbooks (through calamine) and parquet files to tables."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,6 +12,7 @@ from controller.errors import InputError
 from simulator.readers.tables import decoder
 from simulator.readers.tables.cells import (
     HEAD_ROWS,
+    LAST_ROWS,
     Cells,
     Head,
     IsHeader,
@@ -45,12 +47,15 @@ def workbook_tables(document: Document, is_header: IsHeader) -> Iterator[tuple[s
         if frame.is_empty():
             continue
         place = _SHEET(place=document.place, name=name)
-        rows = [tuple((cell or "").strip() for cell in row) for row in frame.head(HEAD_ROWS).rows()]
+        rows, last = (
+            [tuple((cell or "").strip() for cell in row) for row in part.rows()]
+            for part in (frame.head(HEAD_ROWS), frame.tail(LAST_ROWS))
+        )
         index = next((n for n, r in enumerate(rows) if any(r) and is_header(as_header(r))), None)
         if index is None:
             yield place, None
         else:
-            head = head_at(rows, index)
+            head = replace(head_at(rows, index), last=tuple(last))
             yield place, Table(place, "workbook", head, partial(_sheet, place, frame, head), name)
 
 

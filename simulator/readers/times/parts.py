@@ -27,6 +27,8 @@ def from_parts(cells: Cells, roles: Mapping[str, int]) -> tuple[Cells, int, int 
     if "minute" in roles:
         second = whole("second") if "second" in roles else "0"
         columns[roles["hour"]] = whole("hour") + ":" + whole("minute") + ":" + second
+    if "AM or PM" in roles and clock is not None:
+        columns[clock] = columns[clock].cast(pl.String) + " " + cells.text(roles["AM or PM"])
     if date is None:
-        return cells, next(iter(roles.values())), None
+        return replace(cells, columns=columns), next(iter(roles.values())), None
     return replace(cells, columns=columns), date, clock

@@ -21,6 +21,10 @@ _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "bst": 1, "cest":
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])(0\d|1[0-4]|\d):?(00|30|45)?")
 _EXCEL_EPOCH_DAYS = 25_569
 _UNIX_S = (6e8, 4.134e9)  # earlier times could be compact dates
+_RANGE = (
+    r"(?P<iso>[t ])(?P<start>\d\d?:\d\d(?::\d\d)?)(?P<dash> ?[-–] (?:[\d./-]{8,10} )?|[-–])"
+    r"(?P<end>\d\d?:\d\d(?::\d\d)?)$"
+)
 _ORDINAL = r"^\d{4}-\d{3}([t ]|$)"
 # Compact stamps are rewritten to the one pattern above.
 _REWRITES = (
@@ -106,7 +110,7 @@ def _from_numbers(clocks: pl.Series) -> pl.Series:
 
 def spell(stamps: pl.Series) -> Spelt:
     """Take trimmed stamps apart."""
-    text = stamps.str.to_lowercase()
+    text = _without_ends(stamps.str.to_lowercase())
     parts = text.str.extract_groups(_STAMP).struct.unnest()
     odd = parts["a"].is_null() & text.str.contains(r"\d")
     if odd.any():
@@ -132,6 +136,22 @@ def spell(stamps: pl.Series) -> Spelt:
         dotted=parts["mark"].str.starts_with(".").fill_null(False).to_numpy(),
         has_clock=parts["hour"].is_not_null().to_numpy(),
     )
+
+
+def _without_ends(text: pl.Series) -> pl.Series:
+    """`21:00 - 21:10` as its start. Without blanks, ends that change tell it from an offset."""
+    if not text.head(20).str.contains(_RANGE).any():
+        return text
+    parts = text.str.extract_groups(_RANGE).struct.unnest().drop_nulls()
+    is_spaced = (parts["dash"] != "-").all()
+    start_s, end_s = (
+        parts[name].str.extract(r"^(\d+)").cast(pl.Int64) * 3600
+        + parts[name].str.extract(r":(\d\d)").cast(pl.Int64) * 60
+        for name in ("start", "end")
+    )
+    follows = ((end_s - start_s) % DAY_S).is_between(1, 3600).all()
+    is_range = is_spaced or (follows and end_s.n_unique() > 1)
+    return text.str.replace(_RANGE, "${iso}${start}") if is_range else text
 
 
 def _rewritten(text: pl.Series) -> pl.Series:

@@ -51,6 +51,10 @@ def test_an_unused_column_that_may_be_a_signal_gets_a_hint(sim, tmp_path, header
     assert followed(sim, tmp_path, header, [7, 8], "may be in")[signal].to_list() == [7, 8]
 
 
+def test_energy_gets_a_hint_that_makes_it_power(sim, tmp_path):
+    assert followed(sim, tmp_path, "Energy (kWh)", [7, 8], "energy of")["power_kw"][0] == 42
+
+
 def test_other_quantities_get_no_hint_but_a_site_names_them(tmp_path):
     lines = ["time_utc,wind_speed_mps,Reactive power,Gear oil temp,Power max,Status"]
     lines += slot_lines(["5,1,2,3,ok"])

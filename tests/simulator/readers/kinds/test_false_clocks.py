@@ -64,6 +64,13 @@ def test_true_offsets_are_not_doubted(tmp_path, start):
     assert reading.warnings == reading.notices == ()
 
 
+def test_a_zone_that_the_offsets_overrule_is_named(tmp_path):
+    path = wind_file(tmp_path, "time,wind_speed_mps", "2024-06-01T02:00:00+02:00,5")
+    (notice,) = read_series(path, ReadOptions(UTC)).notices
+    assert "own offsets count" in notice and "--ignore-offsets" in notice
+    assert read_series(path, ReadOptions(BERLIN)).notices == ()
+
+
 def test_a_missing_autumn_hour_alone_is_only_noted(tmp_path):
     truth = random_truth(0, AUTUMN, 1500)
     reading = read_series(write_dialect(tmp_path / "a", truth, Dialect(clock="false offsets")))

@@ -25,6 +25,15 @@ SPLIT = [
     "time,wind|2024-195T00:10,5|2024-195T21:30,6",
     "time,wind|20240713:0010,5|20240713:2130,6",
     "time,wind|20240713-0010,5|20240713-2130,6|WS10m: 10-m total wind speed (m/s)",
+    "Datum;Zeit;Wind|13.07.2024;00:10-00:20;5|13.07.2024;21:30-21:40;6",
+    "Datum;von;bis;Wind|13.07.2024;00:10;00:20;5|13.07.2024;21:30;21:40;6",
+    "Datum;bis;Wind|13.07.2024;00:20;5|13.07.2024;21:40;6",
+    "time,wind|13.07.2024 00:10 - 13.07.2024 00:20,5|13.07.2024 21:30 - 13.07.2024 21:40,6",
+    "time,wind|2024-07-12 19:10-05:00,5|2024-07-13 16:30-05:00,6",
+    "Date,Time,AM/PM,wind|7/13/2024,12:10,AM,5|7/13/2024,9:30,PM,6",
+    "Date;Hour;Wind;Min;Max|13.07.2024;0010;5;3;9|13.07.2024;2130;6;3;9",
+    '"#","Date Time, GMT+02:00",wind|1,07/13/24 02:10:00 AM,5|2,07/13/24 11:30:00 PM,6',
+    "POSTE;AAAAMMJJHHMN;FF;T|12345678;202407130010;5;18|12345678;202407132130;6;18",
     "when,T,wind|2024-07-13 00:10,180,5|2024-07-13 21:30,181,6",
 ]
 
@@ -36,6 +45,12 @@ def test_split_and_compact_times(tmp_path, text):
     expected = [seconds("2024-07-13T00:10Z"), seconds("2024-07-13T21:30Z")]
     assert series.slots_s[series.wind_speed_mps > 0].tolist() == expected
     assert reading.warnings == ()
+
+
+def test_a_range_of_times_is_no_offset(tmp_path):
+    rows = ["13.07.2024;10:00-10:30;5", "13.07.2024;10:30-11:00;6"]
+    (series,) = read_lines(tmp_path, "Datum;Zeit;Wind", *rows).series
+    assert series.start_s == seconds("2024-07-13T10:00Z")
 
 
 def test_a_date_in_parts_without_a_time_is_refused(tmp_path):

@@ -5,7 +5,16 @@ from datetime import UTC
 import numpy as np
 import pytest
 
-from tests.support.dialects import BERLIN, read_lines, refusal, same, slot_lines
+from simulator.readers import ReadOptions, read_series
+from tests.support.dialects import (
+    BERLIN,
+    read_lines,
+    refusal,
+    same,
+    slot_lines,
+    wind_file,
+    write_xlsx,
+)
 from tests.support.sites import seconds
 
 JUNE = seconds("2024-06-01T00:00Z")
@@ -109,6 +118,12 @@ UNITS = [
     ("WS50M   Wind Speed at 50 Meters (km/h)|time,WS50M", "wind_speed_mps", 10 / 3.6),
     ("# FF = mean wind (in 0.1 m/s), last 10 minutes|time,FF", "wind_speed_mps", 1),
     ("time,Wind speed (0.1 m/s)", "wind_speed_mps", 1),
+    ("time,WindSpeed_kts_A", "wind_speed_mps", 5.144444),
+    ('time,"Wind Speed, mph (S/N: 123)"', "wind_speed_mps", 4.4704),
+    ("time,Windgeschwindigkeit in Kilometer pro Stunde", "wind_speed_mps", 10 / 3.6),
+    ("time,wind|# times in UTC, wind in knots", "wind_speed_mps", 5.144444),
+    ("time,wind,RPM", "rotor_speed_rpm", 10),
+    ("time,wind,Wind Dir (10s deg)", "wind_direction_deg", 100),
     ("time,wind|,1/10 kt", "wind_speed_mps", 0.5144444),
     ("time,wind,Temperature [1/10 °C]", "temperature_c", 1),
     ("Units,m/s|Units,F|Units,deg|time,wind,temperature", "temperature_c", -110 / 9),
@@ -125,6 +140,36 @@ def test_a_stated_unit_is_used(tmp_path, top, signal, expected):
     reading = read(tmp_path, top, [cell])
     same(getattr(reading.series[0], signal), [expected])
     assert reading.warnings == ()
+
+
+@pytest.mark.parametrize("as_workbook", [False, True])
+def test_lines_below_the_data_count(tmp_path, as_workbook):
+    lines = ["time,wind", *slot_lines([36, 18]), "", "Wind speed in km/h", "All times UTC"]
+    path = wind_file(tmp_path, *lines)
+    if as_workbook:
+        write_xlsx(path, {"Data": [line.split(",") for line in lines]})
+    (series,) = read_series(path, ReadOptions(default_zone=BERLIN)).series
+    assert series.start_s == JUNE
+    same(series.wind_speed_mps, [10, 5])
+
+
+def test_each_time_column_may_have_its_own_zone(tmp_path):
+    lines = ["# Units: time in UTC, local_time in Europe/Berlin", "time,local_time,wind"]
+    lines += slot_lines(["2024-06-01 02:00,5"])
+    for header in ("time", "local_time"):
+        assert read_lines(tmp_path, *lines, columns={"time": header}).series[0].start_s == JUNE
+
+
+def test_other_rows_of_the_head_tell_what_a_column_is(tmp_path):
+    (series,) = read(tmp_path, ",Max,Avg,|time,wind,wind,Temperature|,,,Gearbox", ["9,5,45"]).series
+    assert (series.wind_speed_mps[0], series.temperature_c) == (5, None)
+
+
+def test_a_row_for_each_value_has_titles_and_hints_too(tmp_path):
+    lines = [*slot_lines(["Wind speed,36"]), *slot_lines(["Potencia,70"])]
+    reading = read_lines(tmp_path, "Units: km/h", "time,signal,value", *lines)
+    same(reading.series[0].wind_speed_mps, [10])
+    assert "--column power=Potencia" in reading.notices[-1]
 
 
 def test_a_column_of_units_is_used(tmp_path):
