@@ -169,7 +169,7 @@ def run(args: argparse.Namespace) -> int:
     site = load_site(args.config) if args.config else None
     inputs = [*args.data, args.power_curve, *(site.inputs if site else ())]
     refuse_overwriting([args.out, args.plot], list(filter(None, inputs)))
-    series = only_series(read_data(args.data, args, site.zone if site else None))
+    series = only_series(read_data(args.data, args, site=site))
     quantities = _quantities(args, series, site)
     try:
         for name in filter(None, [*selection.weights, selection.worst]):

@@ -151,11 +151,10 @@ def add_data_arguments(parser: argparse.ArgumentParser, everyday: bool = False) 
     )
 
 
-def read_options(args: argparse.Namespace, default_zone: tzinfo | None = None) -> ReadOptions:
+def read_options(args: argparse.Namespace) -> ReadOptions:
     """Only what the command line says."""
     return ReadOptions(
         timezone=args.timezone,
-        default_zone=default_zone,
         stamp=args.stamp,
         columns=dict(args.column),
         wind_unit=args.wind_unit,
@@ -206,14 +205,13 @@ def reading_progress(paths: Sequence[Path]) -> Iterator[Callable[[Path, float], 
 def read_data(
     paths: Sequence[Path],
     args: argparse.Namespace,
-    default_zone: tzinfo | None = None,
     site: "Site | None" = None,
 ) -> Reading:
     """The files' series under the names they have there. Remarks go to standard error.
 
     A `site` gives its `data` section and its zone, but not its turbines.
     """
-    options = read_options(args, default_zone)
+    options = read_options(args)
     if site is not None:
         options = site_read_options(site, replace(options, turbine=None))
         options = replace(options, turbine=args.turbine, turbine_ids=())
