@@ -45,10 +45,13 @@ class TurbineAudit:
     warnings: tuple[str, ...]
     rules: tuple[InForce, ...] = ()
     rehearsed: bool = False
+    is_absent: bool = False
 
     @classmethod
     def absent(cls, turbine_id: str) -> "TurbineAudit":
-        return cls(turbine_id, (), None, (ABOUT(subject=turbine_id, remark=ABSENT()),))
+        return cls(
+            turbine_id, (), None, (ABOUT(subject=turbine_id, remark=ABSENT()),), is_absent=True
+        )
 
     @property
     def compliant(self) -> bool | None:

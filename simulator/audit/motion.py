@@ -38,17 +38,28 @@ class Gauge:
     standstill: float
     going_on: Floats
     highest: Floats
+    gust_factor: float = 1.0
 
     def exceeds(self, free_share: Floats, demands: Demands) -> Bools:
-        partial, may_stop = demands.partial, demands.by_previous | demands.blind_previous
+        """Whether the mean is too high for a rotor that turned only in the free share."""
+        partial = demands.partial
+
+        def above(free: Floats) -> Bools:
+            allowed = self.standstill * np.where(partial, 1 - free_share, 1)
+            allowed += np.where(free_share > 0, np.maximum(free, 0) * free_share, 0)
+            limit = thousandths(np.maximum(allowed, self.standstill))
+            return np.asarray((thousandths(self.values) > limit) & (free_share < 1))
+
         # If it started or stopped in the slot before, that slot's mean is below its free speed.
+        may_stop = demands.by_previous | demands.blind_previous
         restarted = np.roll(may_stop | (self.values <= self.standstill), 2)
         restarted |= np.roll(partial | demands.blind_previous, 1)
-        free = np.maximum(np.where(partial | restarted, self.highest, self.going_on), 0)
-        allowed = self.standstill * np.where(partial, 1 - free_share, 1)
-        allowed += np.where(free_share > 0, free * free_share, 0)
-        allowed = np.maximum(allowed, self.standstill)
-        return np.asarray((thousandths(self.values) > thousandths(allowed)) & (free_share < 1))
+        in_gusts = np.clip(self.highest, self.going_on, self.gust_factor * self.going_on)
+        surely = above(
+            np.where(partial | restarted, self.highest, np.fmax(in_gusts, self.going_on))
+        )
+        # A rotor that goes on turning in the next slot gets no benefit of the doubt.
+        return surely | (above(self.going_on) & ~partial & np.roll(surely, -1))
 
     def fits_run_down(self, run_down_s: float) -> Bools:
         return self.values <= self.standstill + self.going_on * run_down_s / SLOT_S
@@ -57,7 +68,7 @@ class Gauge:
         values, going_on, highest = (
             np.roll(each, -slots) for each in (self.values, self.going_on, self.highest)
         )
-        return Gauge(values, self.standstill, going_on, highest)
+        return replace(self, values=values, going_on=going_on, highest=highest)
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,11 +181,9 @@ def motion_of(
         power_kw = np.where(power_kw < -_MOST_DRAWN_KW, np.nan, power_kw)
         power = _gauge(year, power_kw, criteria.standstill_kw, free)
         if curve is not None:  # power follows the wind far more steeply than rotor speed does
-            usual_kw = curve.at(year.wind_speed_mps)
-            going_on = np.maximum(
-                power.going_on, np.clip(power.highest, usual_kw, _GUSTY * usual_kw)
-            )
-            power = replace(power, going_on=going_on, highest=np.maximum(power.highest, going_on))
+            going_on = np.maximum(power.going_on, curve.at(year.wind_speed_mps))
+            highest = np.maximum(power.highest, going_on)
+            power = Gauge(power_kw, power.standstill, going_on, highest, _GUSTY)
         return Motion(
             "power", power, None, _fine_turning(year, "power", criteria), is_false, sample_s
         )

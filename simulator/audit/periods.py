@@ -73,6 +73,8 @@ def audit_years(clock: NightClock, rules: Sequence[InForce], period: Period) -> 
 
     Rules that cover every date leave no such pause, and their years part at midnight on New Year.
     """
+    if not period:
+        return
     days = WHOLE_YEAR.days_in(_COMMON_YEAR)
     covered = np.zeros(len(days), dtype=np.bool_)
     for rule in (rule for each in rules for rule in each.turbine.rulebook.rules):

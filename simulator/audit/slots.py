@@ -247,7 +247,8 @@ class SeasonSlots:
         in_part = motion.moving & ~self.turning
         if self.turbine.rulebook.cadence.is_slot_wise:  # it may also have stopped for all the slot
             in_part &= ~motion.gauge.fits_run_down(self.criteria.run_down_s)
-        share = np.where(in_part, if_obeyed, after_turning)
+        share = np.where(demands.partial, if_obeyed, demands.free_share)
+        share = np.where(in_part, share, after_turning)
         if motion.fine is not None:
             share = np.where(np.isnan(fine := motion.fine.mean(axis=1)), share, fine)
         return np.where(motion.known | self.turning, share, np.nan)

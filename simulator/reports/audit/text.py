@@ -46,6 +46,8 @@ def findings(audit: SiteAudit, say: Language) -> Iterator[str]:
     for name, season in audit.seasons:
         for doubt in season.doubts:
             yield f"{name} {season.name}: {say.remark(doubt)}."
+    if absent := [turbine.id for turbine in audit.turbines if turbine.is_absent]:
+        yield say("audit.absent", which=", ".join(absent))
     if missed := audit.total("missed_slots"):
         near, within = say.number(audit.total("missed_near_cut_in_slots")), say.number(NEAR_MPS)
         yield say("audit.near", near=near, missed=say.number(missed), within=within)

@@ -162,6 +162,11 @@ def test_the_german_report_names_the_permit_and_has_no_english(sim, tmp_path):
     assert not re.findall(r"\b(?:the|and|of|is|not|slots?|with)\b.{20}", text)
 
 
+def test_a_period_after_the_data_has_no_verdict(sim, tmp_path):
+    outcome = sim("audit", *june(tmp_path), "--from", "2020-01-01", "--json")
+    assert (outcome.code, outcome.json["compliant"]) == (1, None)
+
+
 def test_inputs_are_not_overwritten(sim, planted):
     assert "is also an input" in sim("audit", *planted, "--episodes", planted[1]).err
 
