@@ -129,7 +129,7 @@ def test_exactly_80_percent_may_be_exempt(tmp_path, cold, compliant):
 def test_only_the_part_before_sunrise_is_required(tmp_path, rotor, missed):
     """The sun rises at 06:32:34."""
     site = blanket_site(tmp_path, rules=[NIGHTS])
-    series = slots(seconds("2026-08-16T06:10+02:00"), [4.1, 4.2, 4.3, 4.3][: len(rotor)], rotor)
+    series = slots(seconds("2026-08-16T06:00+02:00"), [4.2] * (1 + len(rotor)), [0, *rotor])
     assert audit(site, series).total("missed_slots") == missed
 
 
