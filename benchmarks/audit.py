@@ -40,7 +40,7 @@ def _write_journal(path: Path, site: Site, series: Series, days: range) -> Path:
             noted = Entry(series.start_s, "rules", turbine.id, settings_hash=site.digest)
             store.append([noted._replace(details=rules_text(site, turbine))], {})
         for day in days:
-            entries = []
+            entries: list[Entry] = []
             for slot in range(day * SLOTS_PER_DAY, (day + 1) * SLOTS_PER_DAY):
                 slot_s, stop = series.start_s + SLOT_S * slot, wind_mps[slot - 1] < 7
                 row = Entry(
