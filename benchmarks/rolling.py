@@ -83,8 +83,13 @@ def _gain(folder: Path, minute_wind: Path, targets: Targets) -> None:
     mm82 = learn_curve(
         list(years_of(site.clock, haute_borne(HAUTE_BORNE["R80711"])[0])), WHOLE_YEAR
     )
+    assert mm82 is not None
+    # As if the turbine had measured it: a gust's power counts even where the slot's mean is calm.
+    minutes_kw = mm82.at(series.fine.wind_speed_mps)
+    slots_kw = np.nan_to_num(minutes_kw).reshape(len(series.wind_speed_mps), -1).mean(axis=1)
+    series = replace(series, power_kw=slots_kw, fine=replace(series.fine, power_kw=minutes_kw))
     rulebook, budget = turbine.rulebook, site.require_budget(turbine)
-    (replay,) = replay_years(rulebook, budget, series, mm82, dynamics=turbine.dynamics)
+    (replay,) = replay_years(rulebook, budget, series, None, "measured", dynamics=turbine.dynamics)
     slot_wise = _at_equal_risk(replay, replace(rulebook, cadence=Cadence()))
     print("At equal risk, with 60 s to stop and 120 s to start")
     print(f"  once a slot: {slot_wise[0]:.1f} MWh lost, {slot_wise[1]:.0f} stops")

@@ -18,7 +18,7 @@ from controller.core.slots import SLOT_H, SLOT_S, SLOTS_PER_DAY, Bools, Ints
 from controller.core.table import MAX_CUT_IN_MPS, CutInTable
 from simulator.replay.decisions import Decisions, decide_year
 from simulator.replay.run import YearRun
-from simulator.replay.verdict import count_stops, energy_mwh
+from simulator.replay.verdict import cost_of_requests, count_stops, energy_mwh
 from simulator.replay.year import REAL
 
 if TYPE_CHECKING:
@@ -51,6 +51,8 @@ class BatYear(Protection):
     energy_source: str
     blanket_cut_in_mps: float | None
     blanket: Protection | None
+    requested_stops: int
+    energy_lost_to_requests_mwh: float | None
 
 
 def _as_blanket(rule: Rule, cut_in_mps: float) -> Rule:
@@ -121,6 +123,7 @@ def judge_passes(run: YearRun, passes: "Passes") -> BatYear | None:
 
     index = bisect_left(_BLANKETS_MPS, real.passes_covered, key=lambda c: blanket(c).passes_covered)
     cut_in_mps = _BLANKETS_MPS[index] if index < len(_BLANKETS_MPS) else None
+    requested_stops, requested_mwh = cost_of_requests(run)
     return BatYear(
         **vars(real),
         year=year.number,
@@ -129,4 +132,6 @@ def judge_passes(run: YearRun, passes: "Passes") -> BatYear | None:
         energy_source=run.power.source,
         blanket_cut_in_mps=cut_in_mps,
         blanket=None if cut_in_mps is None else blanket(cut_in_mps),
+        requested_stops=requested_stops,
+        energy_lost_to_requests_mwh=requested_mwh,
     )

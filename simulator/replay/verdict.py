@@ -71,6 +71,16 @@ def energy_mwh(power_kw: Floats | None, shares: Floats | Bools) -> float | None:
     return float(np.fmax(power_kw * shares, 0).sum()) * SLOT_H / 1000  # fmax takes NaN as 0
 
 
+def cost_of_requests(run: YearRun) -> tuple[int, float | None]:
+    """The stops and MWh that outside requests add to those of the rules, in the whole year."""
+    if not (real := run.real).has_requests:
+        return 0, None
+    both, own = (run.power.lost_share(d, run.dynamics) for d in (real, real.without_requests()))
+    return count_stops(real.causes == Cause.STOP_REQUEST), energy_mwh(
+        run.power.power_kw, both - own
+    )
+
+
 def _measured_yield_mwh(power_kw: Floats | None) -> float | None:
     if power_kw is None or np.mean(~np.isnan(power_kw)) < _WHOLE_YEAR_COVERAGE:
         return None
@@ -141,6 +151,7 @@ def judge(
     in_season, lost = year.in_season(budget.season), power.lost_share(by_rules, dynamics)
     lost_mwh = energy_mwh(power.power_kw, lost * in_season)
     yield_mwh = annual_yield_mwh or _measured_yield_mwh(power.power_kw)
+    requested_stops, requested_mwh = cost_of_requests(replay)
     verdict = Verdict(
         year=year.number,
         coverage=coverage,
@@ -163,12 +174,7 @@ def judge(
         exempt_slots=_exempt_slots(replay, in_season),
         rotor_times_counted=bool(dynamics.stop_s or dynamics.start_s),
         decided_every_s=resolved(replay.rulebook.cadence, year.series).every_s,
+        requested_stops=requested_stops,
+        energy_lost_to_requests_mwh=requested_mwh,
     )
-    if real.has_requests:  # they come in any month, so the whole year counts
-        added = power.lost_share(real, dynamics) - lost
-        verdict = replace(
-            verdict,
-            requested_stops=count_stops(real.causes == Cause.STOP_REQUEST),
-            energy_lost_to_requests_mwh=energy_mwh(power.power_kw, added),
-        )
     return _with_fatalities(verdict, replay)

@@ -104,7 +104,7 @@ def _request_lines(replays: Sequence[TurbineReplay]) -> list[str]:
     rows = [
         [r.id, str(s.year), str(s.requested_stops), figure(s.energy_lost_to_requests_mwh, 1)]
         for r in replays
-        for s in r.seasons
+        for s in r.seasons or r.bats
         if s.requested_stops
     ]
     title = "Outside stop requests, on top of the rules:"

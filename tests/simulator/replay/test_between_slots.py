@@ -189,3 +189,23 @@ def test_a_rule_that_waits_for_bats_gets_no_fatality_figure(sim, tmp_path):
     (season,) = both.json["turbines"][0]["seasons"]
     assert (both.code, season["fatalities"], season["fatalities_ideal"]) == (0, None, None)
     assert season["fatalities_at_most"] == pytest.approx(1.775, rel=0.01)
+
+
+def test_minute_data_with_stop_requests_goes_through_the_command(sim, tmp_path):
+    fine = gusty_night(1)[0].fine
+    times = np.datetime_as_string((START_S + 60 * np.arange(60 * HOURS)).astype("datetime64[s]"))
+    rows = zip(times, fine.wind_speed_mps, fine.power_kw, fine.stop_request, strict=True)
+    lines = [f"{t}Z,{wind},{power:.1f},{request:g}\n" for t, wind, power, request in rows]
+    data, report, decisions = (tmp_path / name for name in ("minutes.csv", "r.html", "d.csv"))
+    data.write_text("time,wind_speed_mps,power_kw,stop_request\n" + "".join(lines))
+    site = write_site(tmp_path, rules=[BLANKET], decisions={"every_s": 60})
+    answer = sim("replay", site, data, "--report", report, "--decisions", decisions)
+    assert "every 60 s on the wind before" in answer.out
+    assert "Outside stop requests" in answer.out
+    assert "Outside stop requests" in report.read_text()
+    rows = {row["time"][11:16]: row for row in csv.DictReader(decisions.read_text().splitlines())}
+    assert rows["19:12"]["reason"] == "an outside system requests a stop"  # by day, local time
+    assert rows["19:19"]["command"] == "release"
+    assert float(rows["23:03"]["wind_speed_mps"]) == pytest.approx(
+        fine.wind_speed_mps[233:243].mean()
+    )
