@@ -2,6 +2,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from simulator.readers import write_series
 from tests.support.browser import parse
 from tests.support.edge.operation import BLANKET, blanket_site, commanded, excerpt, faulty, operated
+from tests.support.recordings import write_detections
 from tests.support.sites import PLACE, TURBINE, seconds
 
 JUNE = ("2014-06-01T12:00Z", "2014-07-01T12:00Z")
@@ -175,3 +177,26 @@ def test_a_missing_journal_is_named(sim, tmp_path):
     site = blanket_site(tmp_path, daemon={"state_dir": "state"}).path
     assert sim("audit", site).code == 2
     assert "no journal here" in sim("audit", site, "--journal").err
+
+
+def test_a_bat_rule_is_checked_against_a_file_of_detections(sim, tmp_path):
+    """A bat comes at 23:00 and 01:00 each night, and the turbine stops for the first only."""
+    slots_s = operated(commanded()).slots_s
+    heard = np.isin(slots_s % 86_400, 21 * 3600 + 600 * np.arange(3))
+    rules = [BLANKET | {"only_with_bats": {"hold_min": 30}}]
+    arguments = ("audit", *june(tmp_path, operated(commanded() & heard), rules=rules), "--json")
+    evenings_s = slots_s[slots_s % 86_400 == 21 * 3600]
+    write_detections(tmp_path / "one.csv", evenings_s)
+    write_detections(tmp_path / "two.csv", np.sort([*evenings_s, *(evenings_s + 7200)]))
+    given = ([], ["--detections", tmp_path / "one.csv"], ["--detections", tmp_path / "two.csv"])
+    assert [sim(*arguments, *more).json["compliant"] for more in given] == [None, True, False]
+
+
+def test_a_guarded_turbine_gets_the_command_that_corrects_its_account(sim, tmp_path):
+    stored = Path(__file__).parents[2] / "project" / "stored" / "1" / "site.yaml"
+    spring = excerpt(operated(commanded()), "2014-03-01T12:00Z", "2014-05-01T12:00Z")
+    write_series(tmp_path / "spring.csv", spring)
+    arguments = ("audit", stored, tmp_path / "spring.csv")
+    spent = sim(*arguments, "--json").json["turbines"][0]["seasons"][0]["budget_spent"]
+    assert spent > 0
+    assert f"--turbine R80711 --set {spent:.3f} --reason" in sim(*arguments).out
