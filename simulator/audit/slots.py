@@ -16,9 +16,9 @@ from simulator.audit.journal import Commands
 from simulator.audit.motion import Motion, motion_of
 from simulator.audit.periods import InForce, Period
 from simulator.replay import events
-from simulator.replay.decisions import REAL, decide_year, guard_levels
+from simulator.replay.decisions import decide_year, guard_levels
 from simulator.replay.moments import Moments, moments_of, resolved
-from simulator.replay.year import Year
+from simulator.replay.year import REAL, Year
 from simulator.series import PowerCurve
 
 _LEAST_FOR_MAJORITY = 36

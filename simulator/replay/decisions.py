@@ -9,9 +9,7 @@ from controller.core.dynamics import Dynamics
 from controller.core.rulebook import Cause, Rulebook, Schedule, is_stop, step_through, with_requests
 from controller.core.slots import SLOTS_PER_DAY, Bools, Floats, Ints
 from simulator.replay.moments import Moments, moments_of
-from simulator.replay.year import IDEAL, REAL, Year, day_sums
-
-__all__ = ["IDEAL", "REAL", "Decisions", "decide_year", "guard_levels", "schedule_at"]
+from simulator.replay.year import REAL, Year, day_sums
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,6 +46,11 @@ NO_SEASON = Phrase(
     en="the data has no wind in any night from {season}, so no verdict",
     de="die Daten enthalten in keiner Nacht der Saison ({season}) Wind; keine Bewertung",
 )
+SKIPPED_SEASONS = Phrase(
+    "replay.skipped_seasons",
+    en="the data has no wind for the season of {years}, which is therefore not judged",
+    de="für die Saison {years} enthalten die Daten keinen Wind; sie ist nicht bewertet",
+)
 TOO_LITTLE_WIND = Phrase(
     "replay.too_little_wind",
     en="wind for only {share:.1%} of the season's night slots; a verdict needs {least:.1%}, "
@@ -82,6 +87,13 @@ REFUTED_WIND = Phrase(
     "check the sensor and --wind-unit, or leave a wrong power out with --column power=none",
     de="die gemessene Leistung widerspricht dem Wind in {share:.0%} der nächtlichen Intervalle; "
     "keine Bewertung. Sensor und Einheit sind zu prüfen",
+)
+ODD_WIND = Phrase(
+    "replay.odd_wind",
+    en="the measured power contradicts the wind in {share:.1%} of the night slots; if the wind is "
+    "wrong there, fatalities are too low",
+    de="die gemessene Leistung widerspricht dem Wind in {share:.1%} der nächtlichen Intervalle; "
+    "ist dort der Wind falsch, fallen die Schlagopfer zu niedrig aus",
 )
 DEAD_WIND = Phrase(
     "replay.dead_wind",

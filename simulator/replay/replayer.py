@@ -21,7 +21,7 @@ from simulator.replay.cautions import (
     weather_warnings,
 )
 from simulator.replay.energy import EnergyChoice, configured_curve
-from simulator.replay.run import YearReplay, YearRun, redecided, replay_years, run_years
+from simulator.replay.run import YearReplay, YearRun, replay_years, run_years
 from simulator.replay.sites.validity import untried_rule_warnings
 from simulator.replay.verdict import Verdict, judge
 from simulator.replay.wind_doubts import wind_warnings
@@ -30,14 +30,6 @@ from simulator.series import Series
 if TYPE_CHECKING:
     from simulator.readers import ReadOptions
     from simulator.readers.detections import Passes
-
-__all__ = [
-    "TurbineReplay",
-    "missing_signal_warnings",
-    "redecided",
-    "replay_turbine",
-    "replay_years",
-]
 
 
 @dataclass(frozen=True)
@@ -135,6 +127,8 @@ def replay_turbine(
             years.append(replay)
     if not seasons:
         warnings.append(remarks.NO_SEASON(season=season_words(budget.season)))
+    elif skipped := set(range(seasons[0].year, seasons[-1].year)) - {one.year for one in seasons}:
+        warnings.append(remarks.SKIPPED_SEASONS(years=sorted(skipped)))
     warnings += pass_warnings(turbine.rulebook, passes, bats)
     named, kept = _named(turbine, warnings), tuple(years)
     return TurbineReplay(turbine.id, tuple(seasons), named, kept, tuple(bats), kept)

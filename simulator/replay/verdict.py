@@ -11,8 +11,6 @@ from simulator.replay.moments import resolved
 from simulator.replay.run import YearReplay, YearRun, left_risk
 from simulator.replay.wind_doubts import wind_doubts
 
-__all__ = ["LEAST_COVERAGE", "WARN_COVERAGE", "Verdict", "YearReplay", "energy_mwh", "judge"]
-
 WARN_COVERAGE = 1 / 1.25
 LEAST_COVERAGE = 1 / 1.5  # the source accepts a correction Z of up to 1.5
 _WHOLE_YEAR_COVERAGE = 0.9

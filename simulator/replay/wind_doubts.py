@@ -4,15 +4,13 @@ Risk falls steeply with wind, so a sensor that reads high, or a file in km/h, le
 A sensor that reads 0 stops the turbine all night, and leaves none either.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from controller.core.calendar.season import Season, date_of
 from controller.core.evidence import PRODUCING_KW
 from controller.core.evidence.frozen import CALM_MPS
 from controller.core.remarks import Remark
-from controller.core.slots import SLOTS_PER_DAY, Bools, Floats
+from controller.core.slots import SLOTS_PER_DAY, Bools
 from simulator.replay import remarks
 from simulator.replay.year import Year, day_sums
 
@@ -22,9 +20,17 @@ _STRONG_MPS, _LEAST_IN_STRONG_WIND = 11.0, 0.25
 _STILL_MPS, _MOST_IN_STILL_AIR = 1.0, 0.1
 _FLAT_MPS = 0.5  # a day's highest wind less its lowest
 _TOLERATED_SHARE = 0.03  # of the season's nights or their slots
+_NOTABLE_SHARE = 0.005
+_ONLY_ODD = (remarks.ODD_WIND, remarks.FLAT_WIND)
 
 
-def _refuted_share(wind_mps: Floats, power_kw: Floats) -> float:
+def _known(year: Year, season: Season) -> Bools:
+    return year.exposure(season).due & ~np.isnan(year.wind_speed_mps)
+
+
+def _refuted_share(year: Year, season: Season) -> float:
+    known = _known(year, season)
+    wind_mps, power_kw = year.wind_speed_mps[known], year.signal("power_kw")[known]
     producing = power_kw > PRODUCING_KW
     if not producing.any():
         return 0.0
@@ -45,30 +51,28 @@ def _flat_days(year: Year, season: Season) -> tuple[Bools, Bools]:
     return flat, flat & ((highest_mps <= CALM_MPS) | (highest_mps == lowest_mps))
 
 
-def _are_many(days: Bools, year: Year, season: Season) -> bool:
-    return bool(days.sum() > _TOLERATED_SHARE * season.contains(year.days).sum())
-
-
-def _doubts(year: Year, season: Season) -> Iterator[Remark]:
-    known = year.exposure(season).due & ~np.isnan(year.wind_speed_mps)
-    wind_mps = year.wind_speed_mps[known]
-    if known.any() and wind_mps.mean() > _HIGHEST_MEAN_MPS:
-        yield remarks.TOO_WINDY(mean_mps=float(wind_mps.mean()))
-    elif (share := _refuted_share(wind_mps, year.signal("power_kw")[known])) > _TOLERATED_SHARE:
-        yield remarks.REFUTED_WIND(share=share)
-    elif _are_many(dead := _flat_days(year, season)[1], year, season):
-        yield remarks.DEAD_WIND(days=int(dead.sum()), first=date_of(year.days[dead][0]))
-
-
-def wind_doubts(year: Year, season: Season) -> tuple[Remark, ...]:
-    """Why the season's wind can carry no verdict; empty if it can."""
-    return year.remembered(("wind doubts", season), lambda: tuple(_doubts(year, season)))
+def _worst_finding(year: Year, season: Season) -> Remark | None:
+    wind_mps = year.wind_speed_mps[_known(year, season)]
+    if len(wind_mps) and wind_mps.mean() > _HIGHEST_MEAN_MPS:
+        return remarks.TOO_WINDY(mean_mps=float(wind_mps.mean()))
+    if (share := _refuted_share(year, season)) > _TOLERATED_SHARE:
+        return remarks.REFUTED_WIND(share=share)
+    flat, dead = (year.days[days] for days in _flat_days(year, season))
+    if len(dead) > _TOLERATED_SHARE * season.contains(year.days).sum():
+        return remarks.DEAD_WIND(days=len(dead), first=date_of(dead[0]))
+    if share > _NOTABLE_SHARE:
+        return remarks.ODD_WIND(share=share)
+    if len(flat) > 1:  # one very calm day does happen
+        return remarks.FLAT_WIND(days=len(flat), first=date_of(flat[0]))
+    return None
 
 
 def wind_warnings(year: Year, season: Season) -> tuple[Remark, ...]:
     """The doubts, or else what is only odd."""
-    if doubts := wind_doubts(year, season):
-        return doubts
-    if (flat := _flat_days(year, season)[0]).sum() < 2:  # one very calm day does happen
-        return ()
-    return (remarks.FLAT_WIND(days=int(flat.sum()), first=date_of(year.days[flat][0])),)
+    found = year.remembered(("wind", season), lambda: _worst_finding(year, season))
+    return (found,) if found else ()
+
+
+def wind_doubts(year: Year, season: Season) -> tuple[Remark, ...]:
+    """Why the season's wind can carry no verdict; empty if it can."""
+    return tuple(found for found in wind_warnings(year, season) if found.phrase not in _ONLY_ODD)

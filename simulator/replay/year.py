@@ -123,7 +123,7 @@ class Year:
 
         def share() -> float:
             due = self.exposure(season).due
-            return np.count_nonzero(due & ~np.isnan(self.wind_speed_mps)) / max(int(due.sum()), 1)
+            return int((due & ~np.isnan(self.wind_speed_mps)).sum()) / max(int(due.sum()), 1)
 
         return self.remembered(("coverage", season), share)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from controller.errors import InputError
@@ -54,8 +54,11 @@ def _replay_group(site: Site, paths: Sequence[Path], task: Task, threads: int = 
     try:
         matched = match_turbines(read_series(paths, task.options), task.options)
         dataset = matched.dataset
-        with ThreadPoolExecutor(threads) as pool:  # numpy works outside the interpreter's lock
-            replays = tuple(pool.map(lambda series: _replay(site, series, task), dataset.series))
+        replay = partial(_replay, site, task=task)
+        # The first works out the nights, which all share. numpy lets the others run side by side.
+        replays = tuple(map(replay, dataset.series[:1]))
+        with ThreadPoolExecutor(threads) as pool:
+            replays += tuple(pool.map(replay, dataset.series[1:]))
     except InputError as error:
         return GroupResult(Dataset(()), problems=error.problems)
     if not task.keep_slots:

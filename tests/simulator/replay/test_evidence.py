@@ -119,6 +119,16 @@ def test_wind_that_cannot_be_right_gives_no_verdict(replayed, fault, has_power, 
     assert words in replay.warnings[0]
 
 
+def test_a_few_nights_of_wrong_wind_and_a_missing_season_get_a_warning(replayed):
+    series = haute_borne.part("2014-01-01", "2017-01-01")
+    series.wind_speed_mps[2 * 52_560 :] = series.wind_speed_mps[: 52_560 + 144]
+    series.wind_speed_mps[52_560 : 2 * 52_560] = np.nan
+    series.wind_speed_mps[weeks("2014-08-01", 1)] += 8
+    odd, skipped = replayed(series).warnings
+    assert "2014: the measured power contradicts the wind in" in odd
+    assert "no wind for the season of 2015" in skipped
+
+
 def test_sound_data_gets_no_warning(replayed):
     assert replayed(haute_borne.whole()).warnings == ()
 
