@@ -22,6 +22,7 @@ from controller.field.opcua.faults import (
     RefusedError,
     ServerSilentError,
     UnreachableError,
+    error_words,
     status_name,
     status_words,
 )
@@ -90,6 +91,10 @@ class OpcUaClient:
                 return await self._with_second_chance(request, changes)
         except TimeoutError:
             raise ServerSilentError(f"no reply within {self.longest_s:g} s") from None
+        except OpcUaError:
+            raise
+        except Exception as error:  # a reply may have any shape, and asyncua checks little
+            raise NodeSilentError(error_words(error)) from None
 
     async def _with_second_chance(
         self, request: Callable[[Batches], Awaitable[_T]], changes: bool
@@ -131,6 +136,8 @@ class OpcUaClient:
             if isinstance(error, NotAdmittedError):
                 self._refused_at_s = loop_time_s()
             return error
+        except Exception as error:
+            return UnreachableError(f"cannot open a session: {error_words(error)}")
         return self._batches
 
     def close(self) -> None:

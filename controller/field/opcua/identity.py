@@ -42,11 +42,14 @@ def first_certificate(der: bytes) -> x509.Certificate:
 def read_certificate(path: Path) -> x509.Certificate:
     content = _content(path, "`batcurtail certificate CONFIG` makes or fetches it")
     try:
-        if _PEM in content:
-            return x509.load_pem_x509_certificate(content)
-        return first_certificate(content)
-    except ValueError:
+        is_pem = _PEM in content
+        found = x509.load_pem_x509_certificate(content) if is_pem else first_certificate(content)
+        key = found.public_key()
+    except (ValueError, UnsupportedAlgorithm, x509.InvalidVersion):
         raise InputError(f"{path}: holds no certificate; give one as DER or PEM") from None
+    if not isinstance(key, rsa.RSAPublicKey):
+        raise InputError(f"{path}: is not for an RSA key, which every policy needs; give another")
+    return found
 
 
 @lru_cache(maxsize=8)  # checking a key is slow, and would hold up every turbine at each attempt
@@ -90,10 +93,10 @@ def read_password(settings: OpcUaSettings) -> str | None:
         path, remedy = Path(settings.password_file), "write the password into it"
     else:
         return None
-    password = decode_text(_content(path, remedy), path).rstrip("\n")
-    if not password or "\n" in password:
+    lines = [line for line in decode_text(_content(path, remedy), path).split("\n") if line.strip()]
+    if len(lines) != 1:
         raise InputError(f"{path}: must hold the password alone, in one line")
-    return password
+    return lines[0]
 
 
 def application_uri(certificate: x509.Certificate) -> str | None:
