@@ -68,7 +68,9 @@ class Trial:
         wait_s = round(-(time.time() + _LEAD_S) % SLOT_S)
         if shutil.which("faketime"):
             self._shift_s = wait_s
-            return ["faketime", "-m", "--exclude-monotonic", "-f", f"+{wait_s}"]
+            # With that fix, threads that wait for Python's lock spin, which costs whole seconds.
+            no_fix = ["env", "FAKETIME_FORCE_MONOTONIC_FIX=0"]
+            return [*no_fix, "faketime", "-m", "--exclude-monotonic", "-f", f"+{wait_s}"]
         print(f"  waiting {wait_s} s for a slot's start, which faketime would spare")
         await asyncio.sleep(wait_s)
         return []
