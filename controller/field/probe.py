@@ -115,7 +115,7 @@ async def _probe_device(link: Link, device: str) -> list[Finding]:
     blank = {name: _blank(name, part, device) for name, part in contact.parts.items()}
     found: dict[str, Finding] = {}
     waiting = list(contact.registers)
-    silent = []  # before the first answer
+    silent: list[str] = []  # before the first answer
     while waiting and len(silent) < 2:
         name = waiting.pop(0)
         found[name] = await _examine(link, blank[name])
