@@ -32,6 +32,7 @@ _HEADERS = {
     "name": "infile file filename dateiname datei fichier recording nomd[ue]fichier "
     "(audio|sound|wav|original|recording)(file|filename|name)",
     "offset": "offset",
+    "zone": "tz timezone zeitzone utcoffset",
     "place": "place site location standort detector detektor device",
 }
 MEANINGS = ("time", "date", "turbine", "species", "manual", "count")
@@ -58,6 +59,7 @@ class Columns:
     stamp: int
     clock: int | None
     time_in_name: bool
+    zone: int | None
     turbine: int | None
     place: int | None
     manual: tuple[int, ...]
@@ -70,7 +72,7 @@ class Columns:
 
     @property
     def every(self) -> set[int]:
-        single = (self.stamp, self.clock, self.turbine, self.place)
+        single = (self.stamp, self.clock, self.zone, self.turbine, self.place)
         several = (*self.manual, *self.species, *self.counts, *self.identity)
         return {*several, *(n for n in single if n is not None)}
 
@@ -81,6 +83,8 @@ def _found(header: Row, chosen: Mapping[str, str]) -> dict[str, list[int]]:
     if "time" in chosen or "date" in chosen:
         patterns["stamp"] = []
     patterns |= {meaning: [re.escape(header_key(name))] for meaning, name in chosen.items()}
+    if "count" in chosen and header_key(chosen["count"]) not in keys:  # such as `low+high`
+        patterns["count"] = [re.escape(header_key(name)) for name in chosen["count"].split("+")]
     found = {
         meaning: [n for one in wanted for n, key in enumerate(keys) if re.fullmatch(one, key)]
         for meaning, wanted in patterns.items()
@@ -90,6 +94,8 @@ def _found(header: Row, chosen: Mapping[str, str]) -> dict[str, list[int]]:
         for meaning, kind in (("stamp", "stamp"), ("date", "date"), ("time", "clock")):
             if not found[meaning] and meaning not in chosen and not found["time"]:
                 found[meaning] = [n for n, cell in enumerate(header) if time_kind(cell) == kind]
+    if found["date"] and not (found["stamp"] or found["time"] or "time" in chosen):
+        found["time"] = [n for n, key in enumerate(keys) if key in ("hour", "stunde")]
     return {meaning: list(dict.fromkeys(columns)) for meaning, columns in found.items()}
 
 
@@ -130,6 +136,7 @@ def _time_columns(table: Table, found: dict[str, list[int]]) -> tuple[int, int |
     is_whole = stamps and (
         found["stamp"] or clock is not None or ":" in str(_sample(table, stamps[0]))
     )
+    is_whole = is_whole and not (clock is not None and _holds_seconds(table, clock))
     names = [column for column in found["name"] if _holds_names(table, column)]
     if names and not (is_whole and not _holds_seconds(table, stamps[0])):
         return names[0], None, True
@@ -154,7 +161,8 @@ def columns_of(table: Table, chosen: Mapping[str, str]) -> Columns:
     """`chosen` gives headers by meaning; `none` leaves a meaning out."""
     found, keys = _found(table.header, chosen), [header_key(cell) for cell in table.header]
     for meaning, name in chosen.items():
-        if not found[meaning] and name.casefold() != "none":
+        is_sum = meaning == "count" and header_key(name) not in keys
+        if len(found[meaning]) < 1 + is_sum * name.count("+") and name.casefold() != "none":
             raise InputError(
                 f"{table.place}: no column {name!r}; give --detections-column {meaning}= one of "
                 f"{listed(table.header, 40)}"
@@ -162,7 +170,7 @@ def columns_of(table: Table, chosen: Mapping[str, str]) -> Columns:
     stamp, clock, time_in_name = _time_columns(table, found)
     if "count" not in chosen:  # `Bats` may as well hold their names
         found["count"] = [n for n in found["count"] if not holds_labels(table, n)]
-    for meaning in ("turbine", "count", "place"):
+    for meaning in {"turbine", "count", "place"} - set(chosen):
         del found[meaning][1:]
     taken = {column for columns in found.values() for column in columns}
     free = [column for column in range(len(keys)) if column not in taken]
@@ -181,13 +189,14 @@ def columns_of(table: Table, chosen: Mapping[str, str]) -> Columns:
         stamp=stamp,
         clock=clock,
         time_in_name=time_in_name,
+        zone=next(iter(found["zone"]), None),
         turbine=next(iter(found["turbine"]), None),
         place=None if found["turbine"] else next(iter(found["place"]), None),
         manual=tuple(found["manual"]),
         species=tuple(found["species"] or guess),
         guessed=bool(guess),
         counts=tuple(found["count"] or wide),
-        by_species=bool(wide),
+        by_species=bool(wide) or len(found["count"]) > 1,
         identity=(found["name"][0], *found["offset"]) if found["name"] else (),
         unused=tuple(n for n in free if n not in {*harmless, *guess, *wide}),
     )

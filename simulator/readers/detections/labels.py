@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from controller.core.slots import Floats, Ints
+from simulator.readers.columns.headers import header_key
 from simulator.readers.columns.named_columns import NamedColumns
 from simulator.readers.detections import remarks as say
 from simulator.readers.detections.columns import Columns, holds_labels, holds_whole_numbers
@@ -63,6 +64,12 @@ def counts_of(cells: Cells, column: int) -> Floats:
     return np.asarray(counts)
 
 
+def _may_count_bats(table: Table, columns: Columns, column: int) -> bool:
+    header = table.header[column]
+    is_total = columns.by_species and re.search("total|sum|gesamt", header_key(header))
+    return holds_whole_numbers(table, column) and kind_of(header) != Kind.NOISE and not is_total
+
+
 def name_unused(table: Table, columns: Columns, counts_chosen: bool, remarks: Remarks) -> None:
     """Warn of the columns that look as if they mattered, and list the rest."""
     place, names = table.place, {n: repr(table.header[n]) for n in columns.unused}
@@ -71,12 +78,12 @@ def name_unused(table: Table, columns: Columns, counts_chosen: bool, remarks: Re
         remarks.notices.append(say.SPECIES_COLUMN(place=place, header=header))
     for column, header in list(names.items()):
         if holds_labels(table, column):
-            phrase, meaning = say.UNUSED_LABELS, "manual"
-        elif holds_whole_numbers(table, column) and not (columns.counts or counts_chosen):
-            phrase, meaning = say.UNUSED_NUMBERS, "count"
+            phrase, option = say.UNUSED_LABELS, column_option("manual", table.header[column])
+        elif not counts_chosen and _may_count_bats(table, columns, column):
+            added = "+".join(table.header[n] for n in (*columns.counts, column))
+            phrase, option = say.UNUSED_NUMBERS, column_option("count", added)
         else:
             continue
-        option = column_option(meaning, table.header[column])
         remarks.warnings.append(phrase(place=place, header=header, option=option))
         del names[column]
     if names and not (columns.species or columns.manual or columns.by_species):

@@ -78,10 +78,10 @@ UNUSED_LABELS = Phrase(
 )
 UNUSED_NUMBERS = Phrase(
     "detections.unused_numbers",
-    en="{place}: each row counts as one recording, and the whole numbers in {header} are not "
-    "used; if they count recordings, give --detections-column {option}",
-    de="{place}: Jede Zeile zählt als eine Aufnahme, die ganzen Zahlen in {header} bleiben "
-    "ungenutzt; zählen sie Aufnahmen, geben Sie --detections-column {option} an",
+    en="{place}: the whole numbers in {header} are not used; if they count recordings, give "
+    "--detections-column {option}",
+    de="{place}: Die ganzen Zahlen in {header} bleiben ungenutzt; zählen sie Aufnahmen, geben Sie "
+    "--detections-column {option} an",
 )
 UNUSED = Phrase(
     "detections.unused",
@@ -128,6 +128,13 @@ OTHER_ZONE = Phrase(
     "detections.other_zone",
     en="{place}: times are read in {zone} as asked, but the file states {stated}",
     de="{place}: Die Zeiten werden wie verlangt in {zone} gelesen, die Datei nennt aber {stated}",
+)
+UNUSED_ZONES = Phrase(
+    "detections.unused_zones",
+    en="{place}: {header} does not give one known zone ({zones}), and is not used; check the zone "
+    "that the times are read in",
+    de="{place}: {header} nennt keine einheitliche, bekannte Zeitzone ({zones}) und bleibt "
+    "ungenutzt; prüfen Sie, in welcher Zone die Zeiten gelesen werden",
 )
 DEFAULT_ZONE = Phrase(
     "detections.default_zone",

@@ -51,7 +51,8 @@ _PATTERNS = {
     "|tten|molosse)|noctul|serot|leisler|abendsegler|breitflu|zweifarb|nordfled|particolo",
     Kind.PIPISTRELLOID: "^(pip|hyp|minsch|miniop|ptief|pmid|phoch|ppip|ppyg|pnat|pkuh|hsav|msch"
     "|vespere)|pipistrel|zwergfled|rauh+aut|mue?ckenfled|weissrand|alpenfled",
-    Kind.UNIDENTIFIED: "^(noid|unknown|unid|unbe|indet|chiro|spec$|sp$|bats?$|fledermaus$|na$|$)",
+    Kind.UNIDENTIFIED: "^(noid|unknown|unid|unbe|indet|chiro|vespertilionid"
+    "|spec$|sp$|bats?$|fledermaus$|na$|$)",
     Kind.OTHER: "^(myo|ple(aur|aus|mac|sp|cotus)|barba|bbar$|rhi|murin|oreillard|mkm$"
     "|m(alc|bart|bec|das|dau|ema|myo|nat)$|paur$|paus$|r(fer|hip|eur)$"
     "|las(iurus|ionyct|bor|cin|noc|sem|int|blo|xan|ega)|per(imyotis|sub)|par(astrellus|hes)"

@@ -1,11 +1,14 @@
 """When each row of a detector's export was recorded, and for how long a row counts."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
+from datetime import tzinfo
 
 import numpy as np
 import polars as pl
 
+from controller.core.calendar.zones import zone_or_offset
 from controller.core.slots import DAY_S, Floats
 from controller.errors import InputError
 from simulator.readers.columns.file_statements import stated_zone
@@ -49,6 +52,17 @@ def _with_stamps_from_names(cells: Cells, column: int) -> Cells:
     return replace(cells, columns=cells.columns | {column: stamps.cast(pl.String)})
 
 
+def _zone_in_column(cells: Cells, column: int | None, remarks: Remarks) -> tzinfo | None:
+    if column is None or not (names := cells.text(column).drop_nulls().unique().sort().to_list()):
+        return None
+    with suppress(ValueError):
+        if len(names) == 1:
+            return zone_or_offset(names[0])
+    header = repr(cells.header[column])
+    remarks.warnings.append(say.UNUSED_ZONES(place=cells.place, header=header, zones=names[:5]))
+    return None
+
+
 def row_times_s(
     table: Table, cells: Cells, columns: Columns, options: DetectorOptions, remarks: Remarks
 ) -> tuple[Floats, Floats]:
@@ -61,7 +75,11 @@ def row_times_s(
             remarks.warnings.append(say.NO_TIME_IN_NAME(place=first, rows=int(timeless.sum())))
         cells = _with_stamps_from_names(cells, columns.stamp)
         remarks.notices.append(say.TIME_IN_NAME(place=place, header=repr(header)))
+    if columns.clock is not None:  # a bare hour is its start
+        clock = cells.text(columns.clock).str.replace(r"^(\d\d?)$", "$1:00")
+        cells = replace(cells, columns=cells.columns | {columns.clock: clock})
     stated = stated_zone(table, [n for n in (columns.stamp, columns.clock) if n is not None])
+    stated = stated or _zone_in_column(cells, columns.zone, remarks)
     if stated is not None and not options.zone_is_asked:
         options = replace(options, zone=stated)
     times = detector_times(cells, columns.stamp, columns.clock, options, remarks)

@@ -209,6 +209,21 @@ def test_each_species_may_have_its_own_column_of_counts(read):
     assert "'Pippip' + 'Nycnoc'" in said
 
 
+def test_a_column_of_an_unknown_species_is_named_and_can_be_added(read):
+    text = hours("time,Ppip,Xyz,Noise,Total", "1,20,7,28", "2,30,7,39")
+    found, said = read(text)
+    assert (found.count.sum(), said.count("are not used")) == (3, 1)
+    assert read(text, **follow(said[said.index("are not used") :], "count"))[0].count.sum() == 53
+    with pytest.raises(InputError, match="no column"):
+        read(text, count="Ppip+Xzy")
+
+
+def test_a_date_with_an_hour_and_a_column_of_zones(read):
+    found, _ = read("Date,Hour,tz,count\n2024-07-13,21,UTC,4\n2024-07-14,0,UTC,1\n")
+    assert found.time_s.tolist() == [seconds("2024-07-13T21:00Z"), seconds("2024-07-14T00:00Z")]
+    assert "not give one known zone" in read(singles("time,tz", "UTC", "UTC+1"))[1]
+
+
 def test_counts_by_species_are_no_twins_of_each_other(read):
     found, _ = read(*(hours("time,species,count", *[f"{name},2"] * 5) for name in ("Ppip", "Nnoc")))
     assert found.count.sum() == 20
