@@ -34,8 +34,7 @@ from simulator.series import Series
 
 _YEARS, _BUDGETS = (2014, 2015), (1, 2)
 _DYNAMICS = {"stop_s": 60, "start_s": 120}
-_GUARDED, _INSTANT = "closed-loop table with guard", "the same, planned without rotor times"
-_TWO_WAY = "with --two-way-guard"
+_GUARDED, _INSTANT = "closed-loop table with guard", "planned without rotor times"
 
 
 @dataclass(frozen=True)
@@ -53,9 +52,9 @@ def _with_rotor_times(path: Path) -> Path:
     return path
 
 
-def _plan(site: Site, series: Series, year: int, two_way: bool = False) -> TurbinePlan:
+def _plan(site: Site, series: Series, year: int, one_way: bool = False) -> TurbinePlan:
     """From that year's data alone."""
-    options = PlanOptions(replace="permit", guard=True, two_way_guard=two_way)
+    options = PlanOptions(replace="permit", guard=True, one_way_guard=one_way)
     return plan_site(site, PlanInputs([one_year(series, year)]), options).turbines[0]
 
 
@@ -66,7 +65,7 @@ def _ways(ours: TurbinePlan, instant: TurbinePlan, hindsight: TurbinePlan) -> di
 
     _, published = published_table(instant.trial.budget, instant.samples)
     return {
-        _GUARDED: ours.rulebook,
+        "with --one-way-guard": ours.rulebook,
         _INSTANT: instant.rulebook,
         "closed-loop table alone": replace(ours.rulebook, guard=None),
         "published method": instant.trial.rulebook(published),
@@ -82,11 +81,11 @@ def _outcomes(folder: Path, as_written: bool) -> Iterator[tuple[str, _Outcome]]:
         instant_site = load_site(write_site(folder / "site.yaml", [turbine_id], budget))
         site = load_site(_with_rotor_times(folder / "site.yaml"))
         (series,) = read_series(path).series if as_written else haute_borne(path)
-        ours = {year: _plan(site, series, year) for year in _YEARS}
+        ours = {year: _plan(site, series, year, one_way=True) for year in _YEARS}
         for seen, unseen in permutations(_YEARS):
             least_mwh = ours[unseen].comparison["least"][0].energy_lost_mwh or 0
-            ways = _ways(ours[seen], _plan(instant_site, series, seen), ours[unseen])
-            ways[_TWO_WAY] = _plan(site, series, seen, two_way=True).rulebook
+            ways = {_GUARDED: _plan(site, series, seen).rulebook}
+            ways |= _ways(ours[seen], _plan(instant_site, series, seen), ours[unseen])
             for way, rulebook in ways.items():
                 (score,) = scores(rulebook, ours[unseen].samples)
                 loss_ratio = (score.energy_lost_mwh or 0) / least_mwh
@@ -98,7 +97,7 @@ def _row(way: str, outcomes: list[_Outcome]) -> list[str]:
         way,
         f"{sum(one.budget_share < 1 for one in outcomes)} of {len(outcomes)}",
         f"{max(one.budget_share for one in outcomes):.1%}",
-        f"{fmean(one.loss_ratio for one in outcomes):.3f}",
+        f"{fmean(one.loss_ratio for one in outcomes):.4f}",
         f"{max(one.loss_ratio for one in outcomes):.3f}",
         f"{fmean(one.stops for one in outcomes):.0f}",
     ]
@@ -136,9 +135,6 @@ def main(as_written: bool = False) -> int:
         targets.at_most("guarded seasons over budget", sum(o.budget_share >= 1 for o in ours), 0)
         loss_ratio = fmean(one.loss_ratio for one in ours)
         targets.at_most("their mean loss over the least possible", loss_ratio, 1.27)
-        two_way = by_way[_TWO_WAY]
-        targets.at_most("over budget, two-way", sum(o.budget_share >= 1 for o in two_way), 0)
-        targets.at_most("their mean loss", fmean(one.loss_ratio for one in two_way), 1.27)
         stops = sum(one.stops for one in ours) / sum(one.stops for one in instant)
         targets.at_most("guarded stops over those planned without rotor times", stops, 0.8)
         _time_planning(Path(scratch), targets)

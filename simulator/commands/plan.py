@@ -54,9 +54,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--replace", metavar="RULE", help="replace this rule, and inherit its conditions")
     add("--guard", action="store_true", help="let the daemon raise cut-ins to keep the budget")
     advanced_group(parser, "the guard").add_argument(
-        "--two-way-guard",
+        "--one-way-guard",
         action="store_true",
-        help="a guard above a milder table: it loses less, but the budget rests on it",
+        help="with --guard and dynamics: write a table that keeps the budget without its guard",
     )
     add("--max-stops", metavar="N", type=_count, help="the most stops that a season may have")
     add(
@@ -98,7 +98,7 @@ def _choices(args: argparse.Namespace) -> PlanOptions:
         share_of_years=args.confidence or PlanOptions.share_of_years,
         max_stops=args.max_stops,
         price_per_mwh=args.price,
-        two_way_guard=args.two_way_guard,
+        one_way_guard=args.one_way_guard,
     )
 
 

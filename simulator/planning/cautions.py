@@ -24,6 +24,9 @@ def _about_rules(turbine: Turbine, plan: TurbinePlan, change: RuleChange) -> Ite
         if rule.name not in (*counted, *change.outside):
             phrase = say.NO_CREDIT_FOR_BATS if rule.terms.bats else say.NO_CREDIT_FOR_YEARS
             yield phrase(rule=rule.name)
+    guard = turbine.rulebook.guard
+    if guard and change.old and guard.rule == change.old.name and not plan.guard:
+        yield say.GUARD_DROPPED(rule=guard.rule)
     if plan.table is None:
         return
     if change.old and change.old.terms.bats:
@@ -44,15 +47,19 @@ def _about_seasons(plan: TurbinePlan, seasons: Seasons) -> Iterator[str]:
         if nights >= _NOTABLE_NIGHTS and plan.method == "closed-loop":
             yield say.GAP_ALLOWANCE(year=verdict.year, nights=nights, allowance=GAP_ALLOWANCE)
         if not verdict.within_budget:
-            remedy = say.USE_CLOSED_LOOP() if plan.method == "published" else say.USE_PLAIN_GUARD()
-            figures = {"year": verdict.year, "fatalities": verdict.fatalities, "budget": limit}
-            yield say.MISSES(**figures, remedy=remedy)
-    alone = max(score.fatalities for score in plan.comparison[plan.method])
-    if plan.guard and alone >= limit:
-        yield say.RESTS_ON_GUARD(fatalities=alone, budget=limit)
+            yield say.MISSES(year=verdict.year, fatalities=verdict.fatalities, budget=limit)
     count, share = len(seasons.reference), seasons.share_of_years
     if 0 < count < (needed := years_needed(share)):
         yield TOO_FEW_FOR_SHARE(count=count, percent=100 * share, needed=needed)
+
+
+def approvals(plan: TurbinePlan, lower: Lowering | None) -> Iterator[str]:
+    """What the authority must agree to."""
+    if lower:
+        yield lower.in_words(plan.trial.name)
+    if (alone := plan.fatalities_without_guard) is not None:
+        hint = say.ONE_WAY_HINT() if plan.method == "closed-loop" else ""
+        yield say.RESTS_ON_GUARD(fatalities=alone, budget=plan.trial.budget.limit, hint=hint)
 
 
 def plan_warnings(
@@ -63,8 +70,7 @@ def plan_warnings(
     lower: Lowering | None,
 ) -> Iterator[str]:
     series = plan.samples[0].replay.year.series
-    if lower:
-        yield lower.in_words(change.new.name)
+    yield from approvals(plan, lower)
     yield from _about_rules(turbine, plan, change)
     yield from missing_signal_warnings(plan.rulebook, series)
     yield from resolution_warnings(plan.rulebook, series)

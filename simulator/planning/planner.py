@@ -22,7 +22,7 @@ from simulator.replay.run import YearReplay, redecided
 from simulator.replay.verdict import Verdict
 
 Method: TypeAlias = Literal["closed-loop", "published"]
-Guarding: TypeAlias = Literal["raising", "two-way"] | None
+Guarding: TypeAlias = Literal["one-way", "two-way"] | None
 
 _TRADE_OFF_POINTS = 16
 # Up to this share of the budget, no year is likely to be so much calmer that a guard has work.
@@ -75,6 +75,12 @@ class TurbinePlan:
     @property
     def rulebook(self) -> Rulebook:
         return self.trial.rulebook(self.table, self.guard)
+
+    @property
+    def fatalities_without_guard(self) -> float | None:
+        """In the worst season, if only the guard keeps the budget."""
+        alone = max(score.fatalities for score in self.comparison[self.method])
+        return alone if self.guard and alone >= self.trial.budget.limit else None
 
     def uses(self, variant: Variant) -> bool:
         return variant.trial is self.trial
@@ -143,7 +149,12 @@ def _completed(
     trial, table = variant.trial, table or variant.prices.table(level)
     samples = [*seasons.measured, *seasons.reference]
     guard = build_guard(trial, table, variant.prices, level, samples) if guarding else None
-    return _Choice(trial, table, guard)
+    choice = _Choice(trial, table, guard)
+    if guarding == "two-way":
+        found = scores(choice.rulebook, seasons.measured)
+        if any(score.fatalities >= trial.budget.limit for score in found):
+            return _completed(variant, seasons, "one-way")  # which keeps them for certain
+    return choice
 
 
 def _best(

@@ -29,6 +29,7 @@ def _turbine_json(site_plan: SitePlan, plan: TurbinePlan, folder: PurePath) -> d
         "method": plan.method,
         "rule": plan.trial.name,
         "guard": plan.guard is not None,
+        "needs_guard": plan.fatalities_without_guard is not None,
         "release_margin_mps": plan.rulebook.hysteresis.release_margin_mps,
         "wind_mean_s": plan.rulebook.cadence.wind_mean_s,
         "rotor_times_counted": plan.verdicts[0].rotor_times_counted,

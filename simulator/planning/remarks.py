@@ -50,6 +50,11 @@ TRIGGER_DROPPED = Phrase(
     de="Das Risikomodell von 2013 kennt keine Abschaltung per Detektor; die neue Regel {rule} "
     "gilt daher auch, wenn keine Fledermaus zu hören ist",
 )
+GUARD_DROPPED = Phrase(
+    "plan.guard_dropped",
+    en="rule {rule} had a budget guard, and this plan has none; --guard asks for one",
+    de="Die Regel {rule} hatte eine Nachführung; diese Planung hat keine",
+)
 SHORTER_MEAN = Phrase(
     "plan.shorter_mean",
     en="the plan decides on the mean wind of {mean_s} s. A permit that is written for 10-minute "
@@ -78,26 +83,21 @@ WITH_NO_STOP = Phrase("plan.with_no_stop", en="with no stop", de="ohne Abschaltu
 MISSES = Phrase(
     "plan.misses",
     en="{year}: under a real controller this table gives {fatalities:.3f} fatalities and misses "
-    "the budget of {budget:g}; {remedy}",
+    "the budget of {budget:g}; --method closed-loop keeps it",
     de="{year}: Mit einer realen Steuerung ergibt diese Tabelle {fatalities:.3f} Schlagopfer und "
-    "verfehlt die Schwelle von {budget:g}; {remedy}",
-)
-USE_CLOSED_LOOP = Phrase(
-    "plan.use_closed_loop",
-    en="--method closed-loop keeps it",
-    de="die optimierte Tabelle hält sie ein",
-)
-USE_PLAIN_GUARD = Phrase(
-    "plan.use_plain_guard",
-    en="--guard in place of --two-way-guard keeps it",
-    de="eine Nachführung, die nur anhebt, hält sie ein",
+    "verfehlt die Schwelle von {budget:g}; die optimierte Tabelle hält sie ein",
 )
 RESTS_ON_GUARD = Phrase(
     "plan.rests_on_guard",
-    en="the table alone leaves {fatalities:.2f} fatalities, so the budget of {budget:g} rests on "
-    "the guard. Only the daemon's journal can prove that it ran; tell the authority",
-    de="Die Tabelle allein ergibt {fatalities:.2f} Schlagopfer; die Schwelle von {budget:g} hält "
-    "nur die Nachführung ein. Dass sie lief, belegt allein das Journal der Steuerung",
+    en="the table keeps the budget of {budget:g} only together with its guard: alone it leaves "
+    "{fatalities:.2f} fatalities. The authority must approve both{hint}",
+    de="Die Tabelle hält die Schwelle von {budget:g} nur zusammen mit ihrer Nachführung ein; "
+    "allein ergibt sie {fatalities:.2f} Schlagopfer. Die Behörde muss beidem zustimmen{hint}",
+)
+ONE_WAY_HINT = Phrase(
+    "plan.one_way_hint",
+    en=". --one-way-guard gives a table that keeps it alone",
+    de=". --one-way-guard ergibt eine Tabelle, die sie allein einhält",
 )
 SPLICED = Phrase(
     "plan.spliced",

@@ -9,7 +9,7 @@ from controller.core.risk import Budget
 from controller.errors import InputError
 from controller.settings import Site, Turbine
 from simulator.climate.long_term.synthetic import Synthetic
-from simulator.planning.cautions import plan_notices, plan_warnings
+from simulator.planning.cautions import approvals, plan_notices, plan_warnings
 from simulator.planning.margins import Freedom
 from simulator.planning.planner import Guarding, Method, TurbinePlan, plan_turbine
 from simulator.planning.replacement import Lowering, RuleChange, change_rules, in_any_year, lowering
@@ -34,11 +34,7 @@ class PlanOptions:
     share_of_years: float = 0.95
     max_stops: int | None = None
     price_per_mwh: float | None = None
-    two_way_guard: bool = False
-
-    @property
-    def guarding(self) -> Guarding:
-        return "two-way" if self.two_way_guard else "raising" if self.guard else None
+    one_way_guard: bool = False
 
 
 @dataclass(frozen=True)
@@ -80,6 +76,9 @@ class SitePlan:
             )
         return replace(self.site, turbines=tuple(turbines.values()))
 
+    def approvals(self, plan: TurbinePlan) -> list[str]:
+        return list(approvals(plan, self.lowerings.get(plan.id)))
+
     def rules_relied_on(self, plan: TurbinePlan) -> list[str]:
         return self.changes[plan.id].in_season(plan.trial.others.rules)
 
@@ -96,20 +95,13 @@ def check_options(site: Site, options: PlanOptions, has_reference: bool) -> None
     if options.replace is not None and options.replace not in names:
         remedy = f"choose from {', '.join(names)}" if names else "it has none, so leave it out"
         raise InputError(f"--replace {options.replace}: {site.path} has no such rule; {remedy}")
-    for option, is_given in {
-        "--reference-series": has_reference,
-        "--max-stops": options.max_stops is not None,
-        "--two-way-guard": options.two_way_guard,
-    }.items():
-        if is_given and options.method == "published":
-            raise InputError(f"{option} is for --method closed-loop; leave out one of them")
-    if has_reference and options.two_way_guard:
-        raise InputError(
-            "--reference-series asks for a table that keeps the budget alone, and --two-way-guard "
-            "for a milder one; give --guard instead"
-        )
+    if options.method == "published" and (has_reference or options.max_stops is not None):
+        option = "--reference-series" if has_reference else "--max-stops"
+        raise InputError(f"{option} is for --method closed-loop; leave out one of them")
+    if options.one_way_guard and not options.guard:
+        raise InputError("--one-way-guard is a kind of guard; add --guard")
     for turbine in site.turbines:
-        if (guard := turbine.rulebook.guard) and options.guarding and guard.rule != options.replace:
+        if (guard := turbine.rulebook.guard) and options.guard and guard.rule != options.replace:
             raise InputError(
                 f"{site.path}: {turbine.id} has a guard already; add --replace {guard.rule}"
             )
@@ -130,6 +122,14 @@ def _trial(turbine: Turbine, budget: Budget, change: RuleChange, first_day: int)
     rules = tuple(in_any_year(rule) for rule in change.staying if change.counts(rule, first_day))
     others = replace(turbine.rulebook, rules=rules, guard=None)
     return Trial(others, in_any_year(change.new), budget)
+
+
+def _guarding(turbine: Turbine, seasons: Seasons, options: PlanOptions) -> Guarding:
+    """The published method and a reference both ask for a table that does its work alone."""
+    if not options.guard:
+        return None
+    stands_alone = options.one_way_guard or options.method == "published" or seasons.reference
+    return "one-way" if stands_alone or turbine.settings.dynamics is None else "two-way"
 
 
 def _freedom(
@@ -176,7 +176,9 @@ def _plan(site: Site, series: Series, inputs: PlanInputs, options: PlanOptions) 
         standard_error=survey.standard_error if survey else standard_error(site, turbine),
     )
     freedom = _freedom(site, turbine, change, measured[0].replay.year.series, options)
-    plan = plan_turbine(turbine.id, trial, seasons, options.method, options.guarding, freedom)
+    plan = plan_turbine(
+        turbine.id, trial, seasons, options.method, _guarding(turbine, seasons, options), freedom
+    )
     lower = lowering(turbine.rulebook, change, plan.table)
     warnings += plan_warnings(turbine, plan, seasons, change, lower)
     return _Planned(plan, change, lower, list(plan_notices(turbine, change)), warnings)

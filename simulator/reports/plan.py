@@ -84,8 +84,8 @@ def _turbine_lines(site_plan: SitePlan, plan: TurbinePlan) -> Iterator[str]:
         kept = f"{plan.reference_seasons_kept} of {plan.reference_seasons}"
         yield f"The table alone keeps the budget in {kept} reference years."
     yield f"Lost energy: {'; '.join(plan.energy_sources)}."
-    if lowering := site_plan.lowerings.get(plan.id):
-        yield fill(f"Needs approval: {lowering.in_words(plan.trial.name)}.", 100)
+    for approval in site_plan.approvals(plan):
+        yield fill(f"Needs approval: {approval}.", 100, break_on_hyphens=False)
 
 
 def plan_text(plan: SitePlan, site_file: Path) -> str:

@@ -26,7 +26,8 @@ def test_a_plan_of_version_1_gets_a_wider_reserve_and_can_be_planned_again(sim, 
     assert turbine.rulebook.guard.reserve == pytest.approx(0.015)
     data = haute_borne.saved(tmp_path / "wind.csv", haute_borne.year(2014))
     name = turbine.rulebook.guard.rule
-    assert sim("plan", old, data, "--replace", name, "--out", tmp_path / "new").code == 0
+    answer = sim("plan", old, data, "--replace", name, "--out", tmp_path / "new")
+    assert (answer.code, "had a budget guard" in answer.err) == (0, True)
     (again,) = load_site(tmp_path / "new" / "site.yaml").turbines
     assert again.budget.model.detector.activity.wind == turbine.budget.model.detector.activity.wind
     assert again.rulebook.guard is None

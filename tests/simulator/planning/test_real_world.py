@@ -85,12 +85,16 @@ def test_with_rotor_times_the_plan_chooses_a_margin_and_keeps_the_budget(plan, t
     assert guard_mismatch(site.turbines[0]) is None
 
 
-def test_a_two_way_guard_keeps_the_budget_above_a_table_that_does_not(planned):
-    result, site = planned(summer(), PlanOptions(two_way_guard=True))
-    (alone,) = result.turbines[0].comparison["closed-loop"]
-    assert 0.59 < alone.fatalities < 0.6
+def test_with_rotor_times_the_guard_works_above_a_milder_table_unless_told_not_to(planned):
+    given = {"turbines": SLOW, "hysteresis": {}}
+    result, site = planned(summer(), PlanOptions(guard=True), **given)
+    assert 0.59 < result.turbines[0].fatalities_without_guard < 0.6
     assert 0.47 < season_of(site, summer()).fatalities < 0.5
-    assert codes(result.warnings) == ["plan.rests_on_guard"]
+    assert "plan.rests_on_guard" in codes(result.warnings)
+    assert "The authority must approve both" in plan_report(result)
+    result, _ = planned(summer(), PlanOptions(guard=True, one_way_guard=True), **given)
+    assert 0.49 < result.turbines[0].comparison["closed-loop"][0].fatalities < 0.5
+    assert result.approvals(result.turbines[0]) == []
 
 
 def test_a_cap_on_stops_is_kept_or_the_fewest_are_named(plan, tmp_path):
