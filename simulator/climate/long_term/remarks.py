@@ -32,6 +32,12 @@ TOO_FEW_FOR_SHARE = Phrase(
     de="{count} Jahre können nicht zeigen, dass die Schwelle in {percent:.3g} % aller Jahre "
     "eingehalten wird; dazu sind {needed} nötig",
 )
+DATED_RULES = Phrase(
+    "reference.dated_rules",
+    en="rule {rules} counts only in the years in which it is valid; to try one set of rules on "
+    "all years, give --rules-of DATE",
+    de="die Regel {rules} zählt nur in den Jahren, in denen sie gilt",
+)
 WEAK = Phrase(
     "reference.weak",
     en="the wind follows the reference only weakly (correlation {correlation:.2f}), so the years "

@@ -4,11 +4,13 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
+from controller.core.calendar.season import ALWAYS
 from controller.core.remarks import ABOUT
 from controller.errors import InputError
 from controller.settings import Site
@@ -16,6 +18,7 @@ from simulator.climate.long_term import remarks
 from simulator.climate.long_term.site_wind import ReferenceFiles, synthetic_wind
 from simulator.climate.long_term.synthetic import Synthetic
 from simulator.readers import ReadOptions, read_site_series
+from simulator.replay.cautions import weather_warnings
 from simulator.replay.energy import EnergyChoice
 from simulator.replay.replayer import (
     absent_turbines,
@@ -26,8 +29,7 @@ from simulator.replay.replayer import (
 from simulator.replay.run import replay_years
 from simulator.replay.sites.validity import with_rules_of
 from simulator.replay.verdict import Verdict, judge
-from simulator.replay.wind_doubts import wind_doubts
-from simulator.replay.year import years_of
+from simulator.replay.wind_doubts import wind_doubts, wind_warnings
 from simulator.series import Series
 
 
@@ -65,6 +67,7 @@ class LongTerm:
     years: tuple[Verdict, ...]
     measured: tuple[Verdict, ...]
     doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def fatalities(self) -> Spread | None:
@@ -121,18 +124,23 @@ def _long_term(
     replays = replay_years(
         turbine.rulebook, budget, synthetic.series, synthetic.curve, dynamics=turbine.dynamics
     )
-    seasons = replay_turbine(site, turbine, measured, energy=energy, keep_slots=False).seasons
+    real = replay_turbine(site, turbine, measured, energy=energy)
+    doubts, warnings = [], turbine_warnings(turbine, synthetic.series)
+    for replay in real.years:
+        about = partial(ABOUT, subject=str(replay.year.number))
+        doubts += [about(remark=one) for one in wind_doubts(replay.year, budget.season)]
+        found = (*wind_warnings(replay.year, budget.season), *weather_warnings(replay))
+        warnings += [about(remark=one) for one in found]
+    if dated := [rule.name for rule in turbine.rulebook.rules if rule.season.valid != ALWAYS]:
+        warnings.append(remarks.DATED_RULES(rules=dated))
     return LongTerm(
         id=turbine.id,
         budget=budget.limit,
         synthetic=synthetic,
         years=tuple(filter(None, map(judge, replays))),
-        measured=tuple(season for season in seasons if season.within_budget is not None),
-        doubts=tuple(
-            ABOUT(subject=str(year.number), remark=doubt)
-            for year in years_of(site.clock, measured)
-            for doubt in wind_doubts(year, budget.season)
-        ),
+        measured=tuple(season for season in real.seasons if season.within_budget is not None),
+        doubts=tuple(doubts),
+        warnings=tuple(warnings),
     )
 
 
@@ -163,7 +171,7 @@ def long_term_site(
     results, warnings = [], [*dataset.warnings, *wind.warnings]
     for turbine, series in zip(found, dataset.series, strict=True):
         results.append(result := _long_term(site, series, wind.by_turbine[turbine.id], energy))
-        own = [*turbine_warnings(turbine, result.synthetic.series), *result.doubts]
+        own = list(result.warnings)
         if (count := len(result.years)) < (needed := years_needed(share_of_years)):
             percent = 100 * share_of_years
             own.append(remarks.TOO_FEW_FOR_SHARE(count=count, percent=percent, needed=needed))

@@ -6,7 +6,7 @@ from simulator.climate.long_term.verdict import years_needed
 from simulator.readers import write_series
 from tests.support.haute_borne import between
 from tests.support.references import climate
-from tests.support.sites import MODEL, TURBINE, write_site
+from tests.support.sites import MODEL, PERMIT, TURBINE, write_site
 
 
 @pytest.fixture(scope="module")
@@ -62,10 +62,12 @@ def test_a_bad_reference_is_refused_in_its_own_terms(sim, inputs, tmp_path, text
 
 
 def test_three_years_cannot_show_95_percent(sim, inputs, tmp_path):
-    site = write_site(tmp_path, model=MODEL | {"budget": 20})
+    rules = [PERMIT | {"valid": {"from": "2015-01-01"}}]
+    site = write_site(tmp_path, model=MODEL | {"budget": 20}, rules=rules)
     outcome = sim("long-term", site, *inputs, "--share-of-years", "95%")
     assert (outcome.code, "no verdict" in outcome.out, "P90" in outcome.out) == (1, True, False)
     assert "3 years cannot show that the budget holds in 95% of all years" in outcome.err
+    assert "rule permit counts only in the years in which it is valid" in outcome.err
     assert "2 h before the reference's" in outcome.err
     assert [years_needed(share) for share in (0.95, 0.9, 2 / 3, 1)] == [20, 10, 3, 1]
 
