@@ -113,14 +113,17 @@ def _as_switch(
     if channel.meaning not in ("rain", *SWITCHES) or not numbers.unreadable.any():
         return channel, numbers
     distinct, codes = distinct_cells(cells.columns[column])
+    distinct = distinct.str.normalize("NFKC").str.strip_chars(".!")
     on, off = (
         distinct.str.contains(f"(?i)^({pattern})$").to_numpy()[codes] & numbers.unreadable
         for pattern in (ON, OFF)
     )
     if channel.meaning == "rain":
-        if np.count_nonzero(on | off) <= np.count_nonzero(~np.isnan(numbers.values)):
-            return channel, numbers
-        channel = Channel("rain_switch", channel.column, "0/1", True)
+        known = numbers.values[~np.isnan(numbers.values)]
+        if np.isin(known, (0, 1)).all() and np.count_nonzero(on | off) > len(known):
+            channel = Channel("rain_switch", channel.column, "0/1", True)
+        else:  # among rates, dry is 0, and wet says no rate
+            on = np.zeros_like(on)
     values = np.where(on | off, on, numbers.values)
     return channel, replace(numbers, values=values, unreadable=numbers.unreadable & ~(on | off))
 

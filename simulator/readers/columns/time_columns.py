@@ -1,7 +1,7 @@
 """Which columns give the time: one of stamps, a date and a time of day, or their parts."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from controller.errors import InputError
 from simulator.readers.columns import vocabulary as words
@@ -15,9 +15,10 @@ _DATED = re.compile(
     r"(?!1899|190[04]-01)(\d+\D+\w+\D+\d{4}|\d{4}\D\d+\D\d|\d+[./]\d+[./]\d+( |$)"
     r"|\d{8}|\d{4}-\d{3})"
 )
-_CLOCK = re.compile(r"(1899-12-3\d )?\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?")
-_SURELY = re.compile(r"\d\D\d+\D\d|^(19|20)\d\d[01]\d[0-3]\d(\d\d){1,3}$")  # and no serial number
-_SHORT = re.compile(r"\d{1,4}([.,]\d+)?")
+_CLOCK = re.compile(r"(1899-12-3\d )?\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?$")
+# Under an unknown header, a long number could as well be a serial number.
+_SURELY_DATED = re.compile(r"\d+\D+\w+\D+\d|(19|20)\d\d[01]\d[0-3]\d(\d\d){1,3}$")
+_SHORT = re.compile(r"\d{1,4}([.,]\d+)?$")
 
 
 def parts_of(columns: Sequence[Column]) -> dict[str, Column]:
@@ -31,8 +32,9 @@ def parts_of(columns: Sequence[Column]) -> dict[str, Column]:
                 break
     # Elsewhere `Min` is a minimum, and `mm` is rain.
     for part, before in (("minute", "hour"), ("second", "minute")):
-        if part in parts and (before not in parts or parts[part].index != parts[before].index + 1):
-            del parts[part]
+        if part in parts and not is_word(r"minute|se[ck][ou]nde?", parts[part].header):
+            follows = before in parts and parts[part].index == parts[before].index + 1
+            parts = parts if follows else {name: c for name, c in parts.items() if name != part}
     if "day" in parts and "month" not in parts:
         parts.setdefault("day of year", parts.pop("day"))
     return parts
@@ -50,65 +52,76 @@ def time_columns(
     columns: Sequence[Column], table: Table, options: ReadOptions
 ) -> dict[str, Column]:
     """By role: `time` alone, or else a `date` or its parts, and a `time` or its parts."""
-    roles = _date_and_time(columns, table, options)
-    for row in table.head.sample[:1]:
-        after = max(column.index for column in roles.values()) + 1
-        if after < len(columns) and "".join(map(str, row[after : after + 1])).upper() in (
-            "AM",
-            "PM",
-        ):
-            roles["AM or PM"] = columns[after]
+    roles = _Finder(columns, table, options).roles()
+    after = max(column.index for column in roles.values()) + 1
+    for column in columns[after : after + 1]:
+        if next(_cells(column, table), "").upper() in ("AM", "PM"):
+            roles["AM or PM"] = column
     return roles
 
 
-def _date_and_time(
-    columns: Sequence[Column], table: Table, options: ReadOptions
-) -> dict[str, Column]:
-    def first_cell(column: Column) -> str:
-        cells = ("".join(row[column.index : column.index + 1]) for row in table.head.sample)
-        return next((cell for cell in cells if re.search(r"\d", cell)), "")
+def _cells(column: Column, table: Table) -> Iterator[str]:
+    return ("".join(row[column.index : column.index + 1]) for row in table.head.sample)
 
-    def is_dated(column: Column) -> bool:
-        return _DATED.match(first_cell(column)) is not None
 
-    def of_kind(kind: str) -> list[Column]:
-        return [column for column in columns if time_kind(column.header) == kind]
+class _Finder:
+    """Headers say what a column may be, and its first cells whether it is."""
 
-    asked_time, asked_date = (asked_for(meaning, columns, options) for meaning in ("time", "date"))
-    stamps = [column for column in of_kind("stamp") if column not in asked_time]
-    if stamps and not asked_time and not asked_date:
-        return {"time": _only(stamps, "time", table.place)}
-    clocks = asked_time or of_kind("clock")
-    if any(map(is_dated, clocks)) and not asked_date:
-        return {"time": _only(clocks, "time", table.place)}
-    parts = parts_of([column for column in columns if _SHORT.fullmatch(first_cell(column))])
-    hours = {part: parts[part] for part in ("hour", "minute", "second") if part in parts}
-    hours = hours if "hour" in hours and asked_time in ([], [hours["hour"]]) else {}
-    dates = [
-        c for c in of_kind("date") if c not in (*asked_time, *parts.values()) and first_cell(c)
-    ]
-    dates = asked_date or dates
-    clocks = asked_time or [column for column in clocks if column not in parts.values()]
-    date = {} if dates else date_parts(parts)
-    if not dates and not date:  # any header may stand above the dates
-        vague = [c for c in (*stamps, *of_kind("vague")) if is_dated(c)]
-        dates = vague or [c for c in columns if is_dated(c) and _SURELY.search(first_cell(c))]
-    if asked_time or not any(_has_clock(column, table) for column in dates) or clocks:
-        clocks = clocks or [column for column in columns if _CLOCK.fullmatch(first_cell(column))]
-        is_split = hours and (asked_time or not clocks)
-        clock = (
-            hours if is_split else {"time": _only(clocks, "time", table.place)} if clocks else {}
+    def __init__(self, columns: Sequence[Column], table: Table, options: ReadOptions) -> None:
+        self._columns, self._table = columns, table
+        self._asked_time = asked_for("time", columns, options)
+        self._asked_date = asked_for("date", columns, options)
+
+    def _of_kind(self, kind: str) -> list[Column]:
+        return [column for column in self._columns if time_kind(column.header) == kind]
+
+    def _first(self, column: Column) -> str:
+        return next((cell for cell in _cells(column, self._table) if re.search(r"\d", cell)), "")
+
+    def _like(self, pattern: re.Pattern[str], columns: Sequence[Column]) -> list[Column]:
+        return [column for column in columns if pattern.match(self._first(column))]
+
+    def _one(self, role: str, rivals: Sequence[Column]) -> dict[str, Column]:
+        return {role: _only(rivals, role, self._table.place)}
+
+    def roles(self) -> dict[str, Column]:
+        clocks = self._asked_time or self._of_kind("clock")
+        if not self._asked_date:
+            if not self._asked_time and (stamps := self._of_kind("stamp")):
+                return self._one("time", stamps)
+            if self._like(_DATED, clocks):
+                return self._one("time", clocks)
+        parts = parts_of(self._like(_SHORT, self._columns))
+        dates = self._asked_date or [
+            column
+            for column in self._of_kind("date")
+            if column not in (*self._asked_time, *parts.values()) and self._first(column)
+        ]
+        in_parts: dict[str, Column] = {}
+        if not dates and (not clocks or self._like(_CLOCK, clocks) or self._like(_SHORT, clocks)):
+            in_parts = date_parts(parts)
+            dates = [] if in_parts else self._unnamed_dates()
+        is_whole = not clocks and any(map(self._has_clock, dates))
+        if not is_whole and (clock := self._time_of_day(clocks, parts)):
+            return (self._one("date", dates) if dates else in_parts) | clock
+        return in_parts or self._one(
+            "time", dates or self._of_kind("vague") or self._of_kind("date")
         )
-        if clock:
-            return date | ({"date": _only(dates, "date", table.place)} if dates else {}) | clock
-    return date or {
-        "time": _only(dates or of_kind("vague") or of_kind("date"), "time", table.place)
-    }
 
+    def _unnamed_dates(self) -> list[Column]:
+        likely = self._like(_DATED, [*self._of_kind("stamp"), *self._of_kind("vague")])
+        return likely or self._like(_SURELY_DATED, self._like(_DATED, self._columns))
 
-def _has_clock(column: Column, table: Table) -> bool:
-    cells = ("".join(row[column.index : column.index + 1]) for row in table.head.sample)
-    return any(re.search(r"\d:\d|^\d{10}", cell.removesuffix("00:00:00")) for cell in cells)
+    def _time_of_day(self, named: Sequence[Column], parts: dict[str, Column]) -> dict[str, Column]:
+        hours = {part: parts[part] for part in ("hour", "minute", "second") if part in parts}
+        clocks = list(named) or self._like(_CLOCK, self._columns)
+        if "hour" in hours and clocks in ([], [hours["hour"]]):
+            return hours
+        return self._one("time", clocks) if clocks else {}
+
+    def _has_clock(self, column: Column) -> bool:
+        cells = (cell.removesuffix("00:00:00") for cell in _cells(column, self._table))
+        return any(re.search(r"\d:\d|^\d{10}", cell) for cell in cells)
 
 
 def _only(rivals: Sequence[Column], meaning: str, place: str) -> Column:

@@ -90,6 +90,8 @@ def _from_numbers(clocks: pl.Series) -> pl.Series:
     most, hundredths = known.max(), set(np.round(known % 1 * 100).tolist())
     if most < 1:  # a workbook's time without its format
         seconds = numbers * DAY_S
+    elif most > 24 and hundredths != {0}:
+        return clocks
     elif most > 2400:
         seconds = numbers // 10_000 * 3600 + numbers // 100 % 100 * 60 + numbers % 100
         seconds = seconds.set((numbers // 100 % 100 > 59).fill_null(False), None)

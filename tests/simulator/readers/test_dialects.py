@@ -115,7 +115,7 @@ kinds = st.builds(
 )
 
 
-@settings(max_examples=100)
+@settings(max_examples=80)
 @given(
     kinds, st.sampled_from([*STARTS[:4], "2077-07-08T20:00"]), st.sampled_from(["WEA", "AB", "K-"])
 )

@@ -110,3 +110,18 @@ def test_the_daily_course_of_temperature(longitude, peak_h, amplitude_c, days, w
     temperature_c = 15 + weather_c + amplitude_c * np.cos((solar_h - peak_h) / 24 * 2 * np.pi)
     doubt = sun_doubt(Series("", start_s, solar_h, temperature_c=temperature_c), longitude)
     assert doubt is None if words is None else words in doubt
+
+
+@pytest.mark.parametrize("start", [SPRING, AUTUMN])
+@pytest.mark.parametrize(
+    ("clock", "assumed"), [("false offsets", "Europe/Berlin"), ("local", "UTC")]
+)
+def test_a_wrong_zone_for_plain_stamps_has_a_remedy_that_works(
+    sim, tmp_path, start, clock, assumed
+):
+    truth, dialect = random_truth(0, start, 1500), Dialect(clock=clock, spelling="%Y-%m-%d %H:%M")
+    path = write_dialect(tmp_path / "data.csv", truth, dialect)
+    warning = sim("inspect", path, "--timezone", assumed, "--json").json["warnings"][0]
+    document = sim("inspect", path, *remedy(warning), "--json").json
+    assert seconds(document["turbines"][0]["start"]) == truth.start_s
+    assert (document["turbines"][0]["slots"], document["warnings"]) == (1500, [])

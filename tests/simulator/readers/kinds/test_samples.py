@@ -8,7 +8,7 @@ import pytest
 
 from controller.errors import InputError
 from simulator.readers import ReadOptions, read_series
-from tests.support.dialects import BERLIN, remedy, same
+from tests.support.dialects import BERLIN, read_lines, remedy, same, slot_lines
 from tests.support.sites import seconds
 
 FILES = Path(__file__).parent / "files"
@@ -101,6 +101,12 @@ def test_an_unknown_header_is_shown_and_not_the_title(tmp_path):
     (tmp_path / "odd.txt").write_text(text)
     with pytest.raises(InputError, match="seem to be: Z, Ch1_X_80"):
         read_series(tmp_path / "odd.txt")
+
+
+def test_dry_among_rates_is_no_switch(tmp_path):
+    lines = slot_lines(["5,dry", "6,Dry.", "7,0.4", "8,wet"])
+    (series,) = read_lines(tmp_path, "time,wind,Rain (mm/h)", *lines).series
+    same(series.rain_mm_h, [0, 0, 0.4, np.nan])
 
 
 def test_rain_in_words_is_a_switch():
