@@ -113,7 +113,7 @@ class _Finder:
         return likely or self._like(_SURELY_DATED, self._like(_DATED, self._columns))
 
     def _time_of_day(self, named: Sequence[Column], parts: dict[str, Column]) -> dict[str, Column]:
-        hours = {part: parts[part] for part in ("hour", "minute", "second") if part in parts}
+        hours = {part: one for part, one in parts.items() if part in ("hour", "minute", "second")}
         clocks = list(named) or self._like(_CLOCK, self._columns)
         if "hour" in hours and clocks in ([], [hours["hour"]]):
             return hours
