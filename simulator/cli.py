@@ -1,5 +1,7 @@
 """Verify, plan and audit bat curtailment on recorded wind."""
 
+import atexit
+import gc
 from collections.abc import Sequence
 
 import controller.cli
@@ -21,5 +23,9 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:  # a process of its own
+        # Searching the libraries for garbage, while they load and at exit, is a sixth of a replay.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     elsewhere = dict.fromkeys(controller.cli.COMMANDS, "batcurtail")
     return dispatch("batcurtail-sim", "simulator", COMMANDS, argv, elsewhere)
