@@ -24,7 +24,7 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:  # a process of its own
-        # Searching the libraries for garbage, while they load and at exit, is a sixth of a replay.
+        # Searching the libraries for garbage, as they load and at exit, is a seventh of a replay.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
     elsewhere = dict.fromkeys(controller.cli.COMMANDS, "batcurtail")
