@@ -82,6 +82,12 @@ class TurbinePlan:
         alone = max(score.fatalities for score in self.comparison[self.method])
         return alone if self.guard and alone >= self.trial.budget.limit else None
 
+    def kind_of(self, method: str) -> str:
+        """What a key of `comparison` stands for here: itself, `none` or `unguarded`."""
+        if method != self.method:
+            return method
+        return "none" if self.table is None else "unguarded" if self.guard else method
+
     def uses(self, variant: Variant) -> bool:
         return variant.trial is self.trial
 

@@ -12,6 +12,8 @@ from simulator.reports.replay import VERDICT_WORDS, fatalities_figure, figure
 _METHODS = {
     "guarded": "table with budget guard",
     "closed-loop": "closed-loop table",
+    "unguarded": "that table without guard",
+    "none": "no new table",
     "published": "published method",
     "single": "single cut-in",
     "least": "least possible loss",
@@ -24,7 +26,7 @@ def _comparison(plan: TurbinePlan, price_per_mwh: float | None) -> str:
     rows = []
     for method, scores in plan.comparison.items():
         is_written = scores is plan.scores
-        name = "no new table" if is_written and plan.table is None else _METHODS[method]
+        name = _METHODS[plan.kind_of(method)]
         name += f", {plan.single_cut_in_mps:g} m/s" if method == "single" else ""
         rows += [
             [

@@ -28,7 +28,7 @@ def _trade_off_chart(plan: TurbinePlan, say: Language) -> str | None:
     means = plan.means
     for method, (mean_fatalities, mean_mwh) in means.items():
         marker, colour = _MARKERS[method]
-        label = say(f"method.{'none' if method == plan.method and not plan.table else method}")
+        label = say(f"method.{plan.kind_of(method)}")
         size, fill = (10, "none") if method == "guarded" else (7, colour)  # it often hides another
         axes.plot(mean_mwh, mean_fatalities, marker, color=colour, ms=size, mfc=fill, label=label)
     # Far from the budget the curve runs on for ever, and would squeeze the methods into a dot.
