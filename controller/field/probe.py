@@ -9,7 +9,7 @@ from controller.field.device import DeviceError, Sample, Words
 from controller.field.link import Link
 from controller.field.modbus.hints import other_places, value_hints
 from controller.field.readings import interpret, own_part
-from controller.settings.wiring.commands import Command, Feedback, Method, Pulse
+from controller.settings.wiring.commands import Command, Feedback, Method, Output, Pulse
 from controller.settings.wiring.registers import Register
 from controller.settings.wiring.signals import Flag, Measurement, Signal
 
@@ -130,7 +130,15 @@ async def _probe_device(link: Link, device: str) -> list[Finding]:
         if name in silent and contact.fault is None and blank[name].node is None:
             hint = "the first request got no reply; if that is always so, try connect_delay_s: 1"
             found[name] = replace(found[name], hints=(*found[name].hints, hint))
-    return list((blank | found).values())
+    return [await _with_obstacle(contact, each) for each in (blank | found).values()]
+
+
+async def _with_obstacle(contact: Contact, found: Finding) -> Finding:
+    """An OPC UA server can tell, without a write, whether it would take one."""
+    ask, part = getattr(contact.device, "obstacle_to", None), contact.parts[found.name]
+    if ask is None or found.fault or not isinstance(part, Output | Method):
+        return found
+    return replace(found, fault=await ask(part))
 
 
 async def probe(link: Link) -> list[Finding]:

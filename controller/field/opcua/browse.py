@@ -9,11 +9,10 @@ from controller.field.opcua.batches import Batches
 from controller.field.opcua.client import OpcUaClient
 from controller.field.opcua.faults import OpcUaError, RefusedError, UnreachableError
 from controller.field.opcua.node_types import argument_types, local, neighbours
+from controller.field.opcua.obstacles import WRITABLE
 from controller.field.opcua.session import VALUE
 from controller.field.opcua.values import Ages, number_in
 from controller.settings.wiring.opcua import OpcUaSettings
-
-_WRITABLE = 2  # the bit in a node's UserAccessLevel
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,7 @@ async def _with_details(at: Batches, node_id: ua.NodeId, listed: Listed) -> List
         listed,
         type=variant.VariantType.name if variant and variant.Value is not None else None,
         age_s=Ages().age_s("", answer, 0),
-        writable=bool((level or 0) & _WRITABLE),
+        writable=bool((level or 0) & WRITABLE),
     )
     try:
         return replace(listed, value=number_in(answer.data))

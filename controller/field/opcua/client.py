@@ -26,9 +26,10 @@ from controller.field.opcua.faults import (
     status_name,
     status_words,
 )
-from controller.field.opcua.node_types import argument_types, variable_type
+from controller.field.opcua.node_types import typed_arguments, variable_type
 from controller.field.opcua.session import VALUE, Session
-from controller.field.opcua.values import variant_of
+from controller.field.opcua.values import variant_for
+from controller.settings.wiring.commands import Output
 from controller.settings.wiring.opcua import OpcUaSettings
 
 _T = TypeVar("_T")
@@ -58,34 +59,30 @@ class OpcUaClient:
         self._is_closed = False
 
     async def read(self, node: str) -> Answer:
-        return await self._use(lambda at: at.read((at.session.node_id(node), VALUE)))
+        return await self.use(lambda at: at.read((at.session.node_id(node), VALUE)))
 
-    async def write(self, node: str, value: float, as_bits: bool = False) -> None:
+    async def write(self, output: Output, value: float) -> None:
         async def write(at: Batches) -> None:
-            node_id = at.session.node_id(node)
-            variant = variant_of(value, await variable_type(at, node_id), as_bits)
+            node_id = at.session.node_id(output.node or "")
+            variant = variant_for(output, value, await variable_type(at, node_id))
             data = ua.DataValue(variant, None, None)  # some servers refuse a status or a time
             request = ua.WriteParameters([ua.WriteValue(node_id, VALUE, Value=data)])
             (status,) = await at.session.ask(lambda: at.session.client.uaclient.write(request))
             _check(status)
 
-        await self._use(write, changes=True)
+        await self.use(write, changes=True)
 
     async def call(self, owner: str, method: str, arguments: Sequence[float]) -> None:
         async def call(at: Batches) -> None:
             owner_id, method_id = at.session.node_id(owner), at.session.node_id(method)
-            kinds = await argument_types(at, method_id)
-            if len(kinds) != len(arguments):
-                takes = ", ".join(kind.name for kind in kinds) or "no arguments"
-                raise RefusedError(f"the method takes {takes}; correct arguments")
-            values = list(map(variant_of, arguments, kinds))
+            values = await typed_arguments(at, method_id, arguments)
             request = [ua.CallMethodRequest(owner_id, method_id, values)]
             (result,) = await at.session.ask(lambda: at.session.client.uaclient.call(request))
             _check(result.StatusCode)
 
-        await self._use(call, changes=True)
+        await self.use(call, changes=True)
 
-    async def _use(self, request: Callable[[Batches], Awaitable[_T]], changes: bool = False) -> _T:
+    async def use(self, request: Callable[[Batches], Awaitable[_T]], changes: bool = False) -> _T:
         try:
             async with asyncio.timeout(self.longest_s):
                 return await self._with_second_chance(request, changes)

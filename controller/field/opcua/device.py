@@ -13,6 +13,7 @@ from controller.field import device
 from controller.field.device import Sample, loop_time_s
 from controller.field.opcua import faults
 from controller.field.opcua.client import OpcUaClient
+from controller.field.opcua.obstacles import check_method, check_output
 from controller.field.opcua.values import Ages, number_in, too_old
 from controller.settings.wiring.commands import Method, Output
 from controller.settings.wiring.opcua import OpcUaSettings
@@ -58,11 +59,22 @@ class OpcUaDevice:
 
     async def write(self, output: Output, raw: float) -> None:
         with _as_device_errors(changes=True):
-            await self.client.write(output.node or "", raw, as_bits=output.bit is not None)
+            await self.client.write(output, raw)
 
     async def call(self, method: Method) -> None:
         with _as_device_errors(changes=True):
             await self.client.call(method.object, method.method, method.arguments)
+
+    async def obstacle_to(self, part: Output | Method) -> str | None:
+        """Why writing or calling it would fail, as far as the server tells beforehand."""
+        try:
+            if isinstance(part, Method):
+                await self.client.use(lambda at: check_method(at, part))
+            else:
+                await self.client.use(lambda at: check_output(at, part))
+        except faults.OpcUaError as error:
+            return str(error)
+        return None
 
     def close(self) -> None:
         self.client.close()

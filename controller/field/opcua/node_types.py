@@ -1,10 +1,13 @@
 """Which type a server wants for a variable, or for a method's arguments. Asked once a session."""
 
+from collections.abc import Sequence
+
 from asyncua import ua
 
 from controller.field.opcua.batches import Batches
 from controller.field.opcua.faults import RefusedError, status_words
 from controller.field.opcua.session import VALUE, Session
+from controller.field.opcua.values import variant_of
 
 _LAST_BUILT_IN = 21  # those above are abstract, such as Number, or are structures
 _ENUMERATION = 29
@@ -81,3 +84,13 @@ async def argument_types(at: Batches, method_id: ua.NodeId) -> list[ua.VariantTy
                     kinds.append(kind or ua.VariantType.Double)
         at.session.write_types[method_id] = kinds
     return at.session.write_types[method_id]
+
+
+async def typed_arguments(
+    at: Batches, method_id: ua.NodeId, arguments: Sequence[float]
+) -> list[ua.Variant]:
+    kinds = await argument_types(at, method_id)
+    if len(kinds) != len(arguments):
+        takes = ", ".join(kind.name for kind in kinds) or "no arguments"
+        raise RefusedError(f"the method takes {takes}; correct arguments")
+    return list(map(variant_of, arguments, kinds))

@@ -8,6 +8,7 @@ from asyncua import ua
 
 from controller.field.opcua.batches import Answer
 from controller.field.opcua.faults import RefusedError, status_words
+from controller.settings.wiring.commands import Heartbeat, Output
 
 _FORMATS = {
     "SByte": "b",
@@ -21,6 +22,7 @@ _FORMATS = {
     "Float": "f",
     "Double": "d",
 }
+_BEATS = {"Boolean": 2, "SByte": 2**7, "Byte": 2**8}  # where a counter starts again early
 NUMERIC_TYPES = ("Boolean", *_FORMATS)
 
 
@@ -50,14 +52,18 @@ def number_in(data: ua.DataValue) -> float:
     return _shortest(value) if kind == "Float" and math.isfinite(value) else float(value)
 
 
-def variant_of(value: float, kind: ua.VariantType, as_bits: bool = False) -> ua.Variant:
-    """Servers convert nothing: the value must have the node's own type. Raises `RefusedError`.
-
-    `as_bits`: it is a word of flags, whose highest bit is the sign in a signed type.
-    """
-    if as_bits and (code := _FORMATS.get(kind.name, "")) in ("b", "h", "i"):
+def variant_for(output: Output, value: float, kind: ua.VariantType) -> ua.Variant:
+    if output.bit is not None and (code := _FORMATS.get(kind.name, "")) in ("b", "h", "i"):
+        # A word of flags, whose highest bit is the sign.
         half = 2 ** (8 * struct.calcsize("<" + code) - 1)
-        value = (value + half) % (2 * half) - half if abs(value) <= 2 * half else value
+        value = (value + half) % (2 * half) - half if -2 * half <= value < 2 * half else value
+    elif output.bit is None and isinstance(output, Heartbeat):
+        value %= _BEATS.get(kind.name, math.inf)
+    return variant_of(value, kind)
+
+
+def variant_of(value: float, kind: ua.VariantType) -> ua.Variant:
+    """Servers convert nothing: the value must have the node's own type. Raises `RefusedError`."""
     is_float = kind.name in ("Float", "Double")
     try:
         if kind.name == "Boolean" and value in (0, 1):

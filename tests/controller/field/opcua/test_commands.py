@@ -97,6 +97,30 @@ def test_probe_browses_a_server_that_no_turbine_uses_yet(edge, tmp_path, peer):
     assert peer.take_events() == []
 
 
+def test_probe_finds_what_would_make_a_command_fail_and_writes_nothing(edge, tmp_path, peer):
+    def faults(**wiring):
+        (turbine,) = edge("probe", site(tmp_path, peer.admit(), **wiring), "--json").json[
+            "turbines"
+        ]
+        return [each["fault"].partition("; ")[0] for each in turbine["registers"] if each["fault"]]
+
+    def methods(stop, start):
+        stop, start = ({"object": node("Turbine"), "method": node(n)} for n in (stop, start))
+        return {"stop_method": stop, "start_method": start, "feedback": {"node": node("Stopped")}}
+
+    assert faults(command=methods("Stop", "Rain")) == [
+        "the method takes UInt16",
+        "the node is no method",
+    ]
+    assert faults(command=methods("Missing", "Start")) == [f"{node('Missing')}: BadNodeIdUnknown"]
+    too_small = WIRING["command"] | {"stop": -1}
+    assert faults(command=too_small) == ["-1 does not fit the server's UInt16"]
+    assert faults(command=WIRING["command"] | {"node": node("Rain")}) == [
+        "this login may not write it"
+    ]
+    assert peer.take_events() == []
+
+
 def test_a_wrong_clock_cannot_make_an_old_value_young():
     now, hour = datetime.now(UTC), timedelta(hours=1)
 

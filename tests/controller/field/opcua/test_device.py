@@ -12,7 +12,7 @@ from controller.field import Field
 from controller.field.device import DeviceError, NoAnswerError, RefusedError
 from controller.field.opcua.device import OpcUaDevice
 from controller.field.opcua.provisioning import make_certificate
-from controller.settings.wiring.commands import Method, Output
+from controller.settings.wiring.commands import Heartbeat, Method, Output
 from controller.settings.wiring.opcua import OpcUaSettings
 from controller.settings.wiring.signals import Flag, Rain, RotorSpeed, WindSpeed
 from controller.settings.wiring.turbine_wiring import Wiring
@@ -126,6 +126,15 @@ def test_it_writes_in_the_nodes_own_type_and_calls_methods(peer):
     ]
     done = [("SetWord", 17), ("SetFlag", True), ("SetLimit", 0.5), ("Stop", 7), ("Start",)]
     assert peer.take_events() == done
+
+
+def test_a_heartbeat_on_a_boolean_toggles(peer):
+    async def beat(device):
+        for count in (1, 2, 3):
+            await device.write(Heartbeat(node=node("SetFlag")), count)
+
+    using(peer, beat)
+    assert [value for _, value in peer.take_events()] == [True, False, True]
 
 
 def test_the_sign_bit_of_a_control_word_leaves_the_others(peer):
