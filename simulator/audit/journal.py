@@ -78,6 +78,12 @@ def _is_held(decision: Entry) -> bool:
     return decision.cause in _HOLDING or (decision.cause == "calm" and bool(decision.guard_level))
 
 
+def _has_failed(decision: Entry) -> bool:
+    """A stop by the rules. One for a hold or an outside request is no part of the permit."""
+    is_stop = decision.command == "stop" and decision.cause not in ("hold", "stop_request")
+    return is_stop and decision.confirmation == Confirmation.FAILED
+
+
 def _commanded(record: SlotRecord, starts_s: list[float]) -> Iterator[float]:
     """The values of `_COMMANDED`."""
     decisions = record.decisions
@@ -90,7 +96,7 @@ def _commanded(record: SlotRecord, starts_s: list[float]) -> Iterator[float]:
     yield released if record.confirmation in _READ_BACK else math.nan
     yield sum(share for d, share in timed if d.stop_request or d.cause == "stop_request")
     yield any(map(_is_held, decisions))
-    yield any(d.command == "stop" and d.confirmation == Confirmation.FAILED for d in decisions)
+    yield any(map(_has_failed, decisions))
     yield from (record.mode == "shadow", record.mode == "rehearsal")
 
 

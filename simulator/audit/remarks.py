@@ -17,6 +17,13 @@ WITHOUT_WIND = Phrase(
     de="der Rotor drehte in {slots:,} Intervallen ohne gültigen Windwert, das sind {percent:.1f} % "
     "der Schutzzeit; eine Bewertung lässt {limit:g} % zu",
 )
+FALSE_WIND = Phrase(
+    "audit.false_wind",
+    en="the rotor turned in {slots:,} slots, the first at {first}, on wind that is stuck or far "
+    "too high for the power. Check the sensor; if it is right, raise --max-without-wind-percent",
+    de="der Rotor drehte in {slots:,} Intervallen, zuerst am {first}, bei Windwerten, die "
+    "festhängen oder für die Leistung viel zu hoch sind. Der Sensor ist zu prüfen",
+)
 MOSTLY_EXEMPT = Phrase(
     "audit.mostly_exempt",
     en="the weather set the rules aside in {slots:,} slots, {percent:.1f}% of those that the wind "

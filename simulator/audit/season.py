@@ -6,6 +6,7 @@ if nothing casts doubt on the evidence; with a doubt there is no verdict.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 
@@ -25,7 +26,7 @@ from simulator.audit.totals import Totals, totals_of
 from simulator.replay.moments import resolution_s
 from simulator.replay.profiles import Profile, carpet, month_energies
 from simulator.replay.remarks import DOUBTED_SIGNAL, SIGNALS
-from simulator.replay.wind_doubts import wind_doubts
+from simulator.replay.wind_doubts import wind_doubts, wind_oddities
 from simulator.replay.year import Year, day_sums, signals_of
 
 _NIGHTS_FOR_A_MEAN = 14  # a few nights may be stormy all through
@@ -65,11 +66,18 @@ def _nights(chosen: Bools) -> int:
     return int(np.count_nonzero(day_sums(chosen)))
 
 
+def _first(slots: SeasonSlots, chosen: Bools) -> datetime:
+    return remarks.local(slots.year.position.slots_s[chosen][0], slots.year.clock.zone)
+
+
 def _doubts(slots: SeasonSlots, totals: Totals) -> Iterator[Remark]:
     criteria, protected = slots.criteria, totals.protected_slots
     if _is_above(blind := totals.turning_without_wind_slots, criteria.max_without_wind, protected):
         percent, limit = 100 * blind / protected, 100 * criteria.max_without_wind
         yield remarks.WITHOUT_WIND(slots=blind, percent=percent, limit=limit)
+    elif _is_above(blind + totals.false_wind_slots, criteria.max_without_wind, protected):
+        first = _first(slots, slots.on_false_wind)
+        yield remarks.FALSE_WIND(slots=totals.false_wind_slots, first=first)
     if _is_above(exempt := totals.exempt_slots, criteria.max_exempt, totals.wind_stop_slots):
         percent, limit = 100 * exempt / totals.wind_stop_slots, 100 * criteria.max_exempt
         yield remarks.MOSTLY_EXEMPT(slots=exempt, percent=percent, limit=limit)
@@ -100,8 +108,9 @@ def _warnings(slots: SeasonSlots, totals: Totals) -> Iterator[Remark]:
     for name in sorted(signals_of(rulebook)):
         doubted = slots.audited & np.isnan(year.trusted(name, rulebook.screen))
         if (doubted := doubted & ~np.isnan(year.signal(name))).any():
-            first = remarks.local(year.position.slots_s[doubted][0], year.clock.zone)
+            first = _first(slots, doubted)
             yield DOUBTED_SIGNAL(signal=SIGNALS[name](), slots=int(doubted.sum()), first=first)
+    yield from wind_oddities(year, WHOLE_YEAR)
     if slots.is_too_coarse:
         every_s, step_s = rulebook.cadence.every_s, resolution_s(year.series)
         yield remarks.TOO_COARSE(

@@ -18,6 +18,7 @@ from simulator.audit.periods import InForce, Period
 from simulator.replay import events
 from simulator.replay.decisions import decide_year, guard_levels
 from simulator.replay.moments import Moments, moments_of, resolved
+from simulator.replay.wind_doubts import false_wind
 from simulator.replay.year import REAL, Year
 from simulator.series import PowerCurve
 
@@ -101,7 +102,7 @@ class SeasonSlots:
 
     def missed_under(self, demands: Demands) -> Bools:
         turned = self.motion.turned(demands) & demands.by_own & demands.by_previous
-        return turned | (self.failed & (demands.by_own | demands.blind_own))
+        return turned | self.failed
 
     @cached_property
     def _seems_missed(self) -> Bools:
@@ -146,6 +147,12 @@ class SeasonSlots:
         blind |= demands.blind_previous & demands.by_own
         blind &= self.audited & has_previous & ~self._seems_missed
         return blind & self.motion.turned(demands, in_doubt=True) if blind.any() else blind
+
+    @cached_property
+    def on_false_wind(self) -> Bools:
+        """Turning, and released only by wind that cannot be right."""
+        released = self.where(SlotClass.TURNED) & ~self.required.by_wind_alone
+        return released & false_wind(self.year)
 
     @cached_property
     def exempt(self) -> Bools:

@@ -39,6 +39,7 @@ class Totals:
     missed_near_cut_in_slots: int
     # Of any class:
     turning_without_wind_slots: int
+    false_wind_slots: int
     wind_stop_slots: int
     exempt_slots: int
     bat_stop_slots: int
@@ -96,6 +97,7 @@ def totals_of(slots: SeasonSlots, risk: Risk) -> Totals:
         failed_stop_slots=details[Detail.FAILED_STOP],
         missed_near_cut_in_slots=_near_cut_in(slots),
         turning_without_wind_slots=_count(slots.without_wind),
+        false_wind_slots=_count(slots.on_false_wind),
         wind_stop_slots=_count(audited & slots.demands.by_wind_alone),
         exempt_slots=_count(slots.exempt),
         bat_stop_slots=_count(slots.for_bats),

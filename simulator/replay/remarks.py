@@ -97,9 +97,9 @@ ODD_WIND = Phrase(
 )
 DEAD_WIND = Phrase(
     "replay.dead_wind",
-    en="the wind does not move at all on {days} whole days, the first on {first}, so no verdict; "
+    en="the wind is stuck on {days} whole days, the first on {first}, so no verdict; "
     "if the sensor was dead, remove those values",
-    de="der Wind bleibt an {days} ganzen Tagen unverändert, zuerst am {first}; keine Bewertung. "
+    de="der Wind hängt an {days} ganzen Tagen fest, zuerst am {first}; keine Bewertung. "
     "Vermutlich war der Sensor ausgefallen",
 )
 FLAT_WIND = Phrase(

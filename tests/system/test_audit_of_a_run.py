@@ -58,10 +58,9 @@ def test_a_turbine_that_ignores_the_command_does_not(sim, tmp_path):
     assert (outcome.code, found["compliant"]) == (1, False)
     # A slot's own wind is recorded with the decision that follows it.
     owed = [d.command == "stop" and n.wind_speed_mps < d.cut_in_mps for d, n in pairwise(decisions)]
-    assert found["missed_slots"] == sum(owed) > 5
-    assert found["missed_slots"] + found["early_slots"] == sum(
-        d.command == "stop" for d in decisions
-    )
+    # A failed stop is missed even where the wind then rose above the cut-in.
+    assert found["missed_slots"] == sum(d.command == "stop" for d in decisions) > sum(owed) > 5
+    assert found["early_slots"] == 0
 
 
 def test_without_a_rotor_signal_only_the_register_speaks(sim, tmp_path):

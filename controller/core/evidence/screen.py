@@ -4,7 +4,8 @@ Each slot's mean is judged by the slots up to it, never by later ones, so the da
 come to the same result. Missing slots are passed over: they neither end a run nor lengthen it.
 
 STUCK   The value has not changed for longer than weather stays the same. A coarse sensor, known
-        by the round values that it gave in the day before, is allowed longer.
+        by the round values that it gave in the day before, is allowed longer. So is a value of
+        which only the last digit flickers.
 JUMPED  The value changed faster than the air can, and has stayed where it landed. Rain and
         direction do change at once, so for them only staying there is doubted.
 """
@@ -15,6 +16,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from controller.core.slots import SLOT_S, SLOTS_PER_DAY, Bools, Floats, Ints, thousandths
 
@@ -37,8 +39,10 @@ class _Nature:
     saturated_from: float = math.inf  # such values get the longest of these times
     rests_at_zero: bool = False
     jump: float = math.inf  # the greatest change in an hour or less
-    flicker: float = 0.0  # after a jump, a change this small is no sign of life
+    drift: float = 0.0  # after a jump, a change this small is no sign of life
     after_jump_min: int = 0  # how long the value may stay where it landed
+    flicker: float = 0.0  # values within this range count as one, after `flicker_min`
+    flicker_min: int = 0
     is_angle: bool = False
 
     @property
@@ -49,10 +53,20 @@ class _Nature:
 # Beyond what La Haute Borne and two stations of the Deutscher Wetterdienst show in sound data.
 # The rain switch's time is a judgement.
 _NATURES = {
-    "temperature_c": _Nature(360, ((0.5, 1440), (1, 4320)), jump=8, flicker=0.15),
-    "rain_mm_h": _Nature(180, ((0.1, 360),), rests_at_zero=True, jump=10, after_jump_min=60),
+    "temperature_c": _Nature(
+        360, ((0.5, 1440), (1, 4320)), jump=8, drift=0.5, flicker=0.2, flicker_min=4320
+    ),
+    "rain_mm_h": _Nature(
+        180,
+        ((0.1, 360),),
+        rests_at_zero=True,
+        jump=10,
+        after_jump_min=60,
+        flicker=0.2,
+        flicker_min=1440,
+    ),
     "rain_switch": _Nature(1440, rests_at_zero=True),
-    "humidity_percent": _Nature(360, ((1, 720), (5, 1440)), saturated_from=97, jump=40, flicker=1),
+    "humidity_percent": _Nature(360, ((1, 720), (5, 1440)), saturated_from=97, jump=40, drift=1),
     "wind_direction_deg": _Nature(
         180, ((1, 360), (5, 1440)), jump=90, after_jump_min=120, is_angle=True
     ),
@@ -89,8 +103,8 @@ class Screen:
 
     def memory_slots(self, signal: str) -> int:
         """A verdict depends on no more than this many of the latest valid values."""
-        own_min = dict(self.frozen_after_min).get(signal, 0)
-        longest_min = max(own_min, _NATURES[signal].longest_min)
+        nature, own_min = _NATURES[signal], dict(self.frozen_after_min).get(signal, 0)
+        longest_min = max(own_min, nature.longest_min, nature.flicker_min)
         return math.ceil(longest_min / _SLOT_MIN) + SLOTS_PER_DAY + 2
 
     def _judge(self, signal: str, slots: Ints, values: Floats) -> Ints:
@@ -101,6 +115,7 @@ class Screen:
         unchanged_min = _SLOT_MIN * (np.arange(len(values)) - run_start)
         if own_min is None:
             stuck = _outlasts_weather(nature, values, active, run_start, unchanged_min)
+            stuck |= _only_flickers(nature, values, active, run_start)
         else:
             stuck = (unchanged_min >= own_min) & (own_min > 0)
         jumped = _stays_after_jump(nature, slots, values)
@@ -133,6 +148,18 @@ def _outlasts_weather(
     return np.asarray(stuck & (~is_saturated | (unchanged_min >= nature.longest_min)))
 
 
+def _only_flickers(nature: _Nature, values: Floats, active: Bools, run_start: Ints) -> Bools:
+    """The last `flicker_min` hold several values, all within `flicker` and without a rest."""
+    index, count = np.arange(len(values)), nature.flicker_min // _SLOT_MIN
+    flicker = thousandths(nature.flicker)
+    # Only runs of small steps can be such, which spares sound data the slow look back.
+    small_since = _latest(~active | ~(np.abs(np.diff(values, prepend=np.nan)) <= flicker))
+    flickers = (index - small_since >= count) & (index - run_start < count)
+    if flickers.any():
+        flickers[count:] &= np.ptp(sliding_window_view(values, count + 1), axis=1) <= flicker
+    return np.asarray(flickers)
+
+
 def _stays_after_jump(nature: _Nature, slots: Ints, values: Floats) -> Bools:
     change = np.abs(np.diff(values, prepend=values[:1]))
     if nature.is_angle:
@@ -143,7 +170,7 @@ def _stays_after_jump(nature: _Nature, slots: Ints, values: Floats) -> Bools:
     if not jumps.any():
         return jumps
     landed = _latest(jumps)
-    has_moved = _latest(np.abs(values - values[landed]) > thousandths(nature.flicker)) > landed
+    has_moved = _latest(np.abs(values - values[landed]) > thousandths(nature.drift)) > landed
     since_min = _SLOT_MIN * (np.arange(len(values)) - landed)
     in_time = (since_min >= nature.after_jump_min) & (since_min <= nature.longest_min)
     return np.asarray((landed >= 0) & ~has_moved & in_time)

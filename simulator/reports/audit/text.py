@@ -19,6 +19,7 @@ _VERDICTS = {True: "compliant", False: "NOT COMPLIANT", None: "no verdict"}
 # Beside the verdict: the first always, the others where any season has them.
 _ALWAYS = ("stopped_h", "exempt_slots", "turning_without_wind_slots")
 _WHERE_FOUND = (
+    *("false_wind_slots", "unproven_slots"),
     *("unresolved_slots", "failed_stop_slots", "tolerated_slots", "bat_stop_slots"),
     *("no_bat_slots", "requested_slots", "requested_h", "requested_energy_mwh"),
 )

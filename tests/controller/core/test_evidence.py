@@ -64,6 +64,23 @@ def test_how_long_a_value_may_stay(signal, before, value, minutes):
     assert doubted.tolist() == ([] if minutes is None else list(range(minutes // 10, 700)))
 
 
+@pytest.mark.parametrize(
+    ("signal", "values", "slots"),
+    [
+        (RAIN, [0.5, 0.6, 0.7], 144),
+        (RAIN, [0.5, 0.8], None),
+        (RAIN, [0, 0.1], None),
+        (TEMPERATURE, [-0.1, 0, 0.1], 432),
+        (TEMPERATURE, [0, 0.1, 0.2, 0.3, 0.2, 0.1], None),
+    ],
+)
+def test_a_flickering_last_digit_is_no_sign_of_life(signal, values, slots):
+    values, history = np.resize(values, 600), SignalHistory(signal)
+    found = doubts(signal, values)
+    assert np.flatnonzero(found).tolist() == list(range(slots or 600, 600))
+    assert [history.judge(600 * n, value, Screen()) for n, value in enumerate(values)] == found
+
+
 def test_the_users_limit_replaces_ours_and_0_turns_it_off():
     assert doubts(RAIN, [0.5] * 5, Screen(((RAIN, 30),))) == [0, 0, 0, Doubt.STUCK, Doubt.STUCK]
     assert not any(doubts(RAIN, [0] + [25] * 500, Screen.keeping_frozen()))
@@ -71,9 +88,9 @@ def test_the_users_limit_replaces_ours_and_0_turns_it_off():
 
 @pytest.mark.parametrize("screen", [Screen(), Screen.keeping_frozen()])
 def test_a_jump_and_the_flat_run_after_it_are_doubted(screen):
-    values = np.array([28.2, 28, 0, 0, NAN, 0.1, 0, 26, 25.7])
+    values = np.array([28.2, 28, 0, 0, NAN, 0.4, 0, 26, 25.4])
     trusted = screen.trusted(TEMPERATURE, values)
-    np.testing.assert_array_equal(trusted, [28.2, 28, *[NAN] * 6, 25.7])
+    np.testing.assert_array_equal(trusted, [28.2, 28, *[NAN] * 6, 25.4])
     assert screen.trusted("wind_speed_mps", values) is values
 
 

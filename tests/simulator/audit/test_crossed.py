@@ -82,8 +82,15 @@ FAULTS = HARMLESS | {
         series, wind_speed_mps=np.where(breach, np.nan, series.wind_speed_mps)
     ),
     "wind stuck on those days": hidden("wind_speed_mps", 8.3),
+    "wind flickers on those days": lambda series, breach: hidden(
+        "wind_speed_mps", 8 + 0.01 * (np.arange(len(breach)) % 3)
+    )(series, breach),
+    "wind 4 m/s high on those days": lambda series, breach: hidden(
+        "wind_speed_mps", series.wind_speed_mps + 4
+    )(series, breach),
     "wind in km/h": changed("wind_speed_mps", lambda mps: 3.6 * mps),
     "rain stuck": changed("rain_mm_h", lambda rain: np.full_like(rain, 0.5)),
+    "rain flickers": changed("rain_mm_h", lambda rain: 0.5 + 0.1 * (np.arange(len(rain)) % 2)),
     "temperature a tenth": changed("temperature_c", lambda c: c / 10),
     "temperature jumps to 0": jumping,
     "dropouts": with_dropouts,

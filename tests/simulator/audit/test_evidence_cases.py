@@ -89,6 +89,23 @@ def test_turning_without_wind_is_counted_and_leaves_no_verdict(site):
     assert (stopped.compliant, stopped.totals.turning_without_wind_slots) == (True, 0)
 
 
+def test_five_nights_of_false_wind_leave_no_verdict_but_a_power_limit_does(site):
+    slots_s, obeyed = season().slots_s, operated(commanded())
+    off = (slots_s >= seconds("2014-07-10T12:00Z")) & (slots_s < seconds("2014-07-15T12:00Z"))
+    breach, wind_mps = operated(commanded() & ~off), season().wind_speed_mps
+    power_kw = season().power_kw * (off | ~commanded())
+    flickering = np.where(off, 8 + 0.01 * (np.arange(len(off)) % 3), wind_mps)
+    for false in (
+        replace(breach, wind_speed_mps=wind_mps + 6 * off, power_kw=power_kw),
+        replace(breach, wind_speed_mps=flickering, power_kw=None),
+    ):
+        found = only(audit(site, false))
+        assert (found.compliant, codes(found)) == (None, ["audit.false_wind"])
+    assert found.totals.false_wind_slots == 5 * 60
+    limited_kw = np.minimum(season().power_kw, np.where(off, 30, 9999)) * ~commanded()
+    assert audit(site, replace(obeyed, power_kw=limited_kw)).compliant is True
+
+
 def test_a_stuck_rain_gauge_exempts_nothing(tmp_path, site):
     rainy = blanket_site(tmp_path, rules=[BLANKET | {"max_rain_mm_h": 0.2}])
     never = operated(np.full(len(calm()), False))

@@ -43,8 +43,8 @@ def at(slot):
     return datetime.fromtimestamp(START_S + 600 * slot, UTC)
 
 
-@pytest.mark.parametrize("wind_mps", [5.0, None])
-def test_a_failed_stop_is_missed_with_or_without_wind(tmp_path, wind_mps):
+@pytest.mark.parametrize("wind_mps", [5.0, 7.0, None])
+def test_a_failed_stop_is_missed_whatever_the_wind(tmp_path, wind_mps):
     site = blanket_site(tmp_path)
     entries = [decision(site, slot, "stop") for slot in range(1440)]
     for slot in range(2, 58):

@@ -105,8 +105,8 @@ def in_knots(wind_mps):
         (stuck_high, True, "power contradicts"),
         (in_knots, True, "power contradicts"),
         (zeros, True, "so no verdict"),
-        (zeros, False, "does not move at all on 2"),
-        (constant, False, "does not move at all on 2"),
+        (zeros, False, "is stuck on 2"),
+        (constant, False, "is stuck on 2"),
         (in_km_h, False, "--wind-unit"),
     ],
 )
