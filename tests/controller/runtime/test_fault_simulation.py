@@ -140,22 +140,22 @@ def name_no_remedy(patch):
 
 # Each with the seed and the size of a small park in which it shows.
 SABOTAGE = [
-    (1, trust_the_last_good_value, 0, 6),
-    (1, keep_a_release_for_the_whole_slot, 0, 6),
-    (1, trust_a_deaf_detector, 0, 6),
-    (1, hear_events_only_at_the_next_slot, 0, 6),
-    (2, stop_on_any_sensor_fault, 0, 6),
-    (3, believe_the_rotor_follows, 0, 6),
-    (4, forget_the_other_party, 0, 6),
-    (5, take_turbines_in_turn, 0, 6),
-    (5, wait_for_a_dead_sensor_device, 0, 6),
-    (6, drop_entries_while_the_disk_is_full, 0, 6),
-    (7, believe_any_temperature, 0, 6),
-    (7, believe_zeros, 0, 6),
-    (7, overlook_the_power, 0, 6),
-    (8, let_alarms_flap, 0, 6),
-    (8, raise_no_alarm_for_a_signal, 0, 6),
-    (8, name_no_remedy, 0, 6),
+    (1, trust_the_last_good_value, 1, 4),
+    (1, keep_a_release_for_the_whole_slot, 1, 4),
+    (1, trust_a_deaf_detector, 0, 3),
+    (1, hear_events_only_at_the_next_slot, 0, 3),
+    (2, stop_on_any_sensor_fault, 1, 4),
+    (3, believe_the_rotor_follows, 1, 4),
+    (4, forget_the_other_party, 6, 4),
+    (5, take_turbines_in_turn, 2, 4),
+    (5, wait_for_a_dead_sensor_device, 2, 4),
+    (6, drop_entries_while_the_disk_is_full, 3, 4),
+    (7, believe_any_temperature, 1, 4),
+    (7, believe_zeros, 5, 4),
+    (7, overlook_the_power, 47, 4),
+    (8, let_alarms_flap, 1, 4),
+    (8, raise_no_alarm_for_a_signal, 1, 4),
+    (8, name_no_remedy, 1, 4),
 ]
 
 

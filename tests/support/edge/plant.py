@@ -10,7 +10,6 @@ from controller.field.device import NoAnswerError, RefusedError
 STOP, RELEASE, NO_VALUE = 1, 0, 0xFFFF
 TIMEOUT_S = 3
 _RUN_DOWN_S = 40
-_INPUTS = ("wind", "temperature", "rotor")
 
 
 @dataclass
@@ -30,7 +29,9 @@ class Plant:
     wind_mps: object = 3.0
     temperature_c: object = 18.0
     holding: dict = field(default_factory=lambda: {0: RELEASE, 1: 0})
-    raw: dict = field(default_factory=dict)  # input registers that show this, whatever the truth
+    raw: dict = field(
+        default_factory=dict
+    )  # input registers that show this word, or function of time
     silent: bool = False
     hangs: bool = False
     delay_s: float = 0.0
@@ -40,8 +41,6 @@ class Plant:
     stalled: bool = False
     timeout_s: float = TIMEOUT_S
     writes: list = field(default_factory=list)
-    served: dict = field(default_factory=dict)  # the time and word of the last read, by name
-    on_write: object = None
     fault: str | None = None
     longest_s: float = 5 * TIMEOUT_S + 10
     _stopped_at_s: float = -SLOT_S
@@ -66,7 +65,8 @@ class Plant:
 
     def word(self, address):
         if address in self.raw:
-            return self.raw[address]
+            word = self.raw[address]
+            return word(self.now()) if callable(word) else word
         if address == 2:
             return round(self.rotor_rpm * 100)
         value, counts = ((self.wind_mps, 100), (self.temperature_c, 10))[address]
@@ -87,16 +87,12 @@ class Plant:
         self.fault = None
         function, address, value = struct.unpack(">BHH", request)
         if function in (3, 4):
-            word = self.holding[address] if function == 3 else self.word(address)
-            self.served["command" if function == 3 else _INPUTS[address]] = self.now(), word
-            return (word,)
+            return (self.holding[address] if function == 3 else self.word(address),)
         assert function == 6
         if address in self.refuses:
             raise RefusedError("device failure")
         write = Write(self.now(), address, value, self.holding.get(address))
         self.writes.append(write)
-        if self.on_write:
-            self.on_write(write)
         if not self.forgets_writes:
             if address == 0 and value == STOP != self.command:
                 self._stopped_at_s = asyncio.get_running_loop().time()

@@ -51,12 +51,20 @@ def at(time):
     return seconds(time if "T" in time else f"2026-07-0{1 + (time < '12')}T{time}Z")
 
 
-def turbine(number=1, wind=None, **changes):
-    """A turbine whose steady test weather is not taken for a frozen sensor."""
+def signal(address, **keys):
+    return {"register": "input", "address": address} | keys
+
+
+def turbine(number=1, wind=None, more=None, **changes):
+    """A turbine whose steady test weather is not taken for a frozen sensor.
+
+    `more` has further signals, or replaces some, each as `signal(address, **keys)`.
+    """
     entry = wiring({"host": "127.0.0.1", "device_id": number}, **changes)
     for name in ("wind_speed", "temperature"):
         entry["signals"][name]["frozen_after_min"] = 0
     entry["signals"]["wind_speed"] |= wind or {}
+    entry["signals"] |= more or {}
     return TURBINE | {"id": f"T{number}"} | entry
 
 
@@ -75,8 +83,8 @@ class Rig:
         site = defaults | self._sections
         site["daemon"] = {"state_dir": "state"} | site.get("daemon", {})
         self.config = write_site(self._site_folder, **site)
-        for entry in site["turbines"]:
-            self.plants.setdefault(entry["id"], Plant(self.clock.now_s))
+        for name in [entry["id"] for entry in site["turbines"]] + list(site.get("devices", ())):
+            self.plants.setdefault(name, Plant(self.clock.now_s))
 
     @property
     def plant(self):
@@ -86,7 +94,7 @@ class Rig:
         return Field(
             {t.id: t.settings for t in site.turbines},
             read_only=self.shadow,
-            open_device=lambda turbine_id, name, to: ModbusDevice(self.plants[turbine_id]),
+            open_device=lambda turbine_id, name, to: ModbusDevice(self.plants[name or turbine_id]),
         )
 
     def load_site(self):

@@ -59,9 +59,8 @@ def main(arguments=None):
     print(f"Their faults: {_counts(seen, TURBINE_FAULTS)}")
     print(f"The PC's faults: {_counts(seen, DAEMON_FAULTS)}")
     print(f"Checks: {_counts(seen, CHECKS)}")
-    print(
-        f"{parks * TURBINES} turbine-nights in {used_s:.0f} CPU-s; {len(breaches)} parks with a breach"
-    )
+    total = f"{parks * TURBINES} turbine-nights in {used_s:.0f} CPU-s"
+    print(f"{total}; {len(breaches)} parks with a breach")
     return int(bool(breaches))
 
 
