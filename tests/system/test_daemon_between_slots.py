@@ -156,6 +156,4 @@ def test_a_night_of_passes_with_a_detector_failure_and_stop_requests(tmp_path):
             assert daemon.end() == 0
     rows = assert_journal_equals(daemon, peer, decisions)
     assert {row.occasion for row in rows} == {"start", "slot", "bats", "detector", "request"}
-    assert [line["cause"] for line in daemon.lines if line["event"] == "alarm"] == [
-        "detector_failed"
-    ]
+    assert [alarm.cause for alarm in daemon.alarms if alarm.turbine] == ["detector_failed"]

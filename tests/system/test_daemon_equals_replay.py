@@ -118,6 +118,7 @@ _RULE = {
     "cut_in_mps": 6,
 }
 _TO_AUGUST = {"start": "07-01", "end": "08-31"}
+_TWO_THIRDS = {"start": "07-22", "end": "08-09"}
 # Each feature as the keys with it, and the keys that it must differ from in some slot.
 _FEATURES = {
     "cut_in_by_month": ({"season": _TO_AUGUST, "cut_in_mps": {7: 4, 8: 6}}, {}),
@@ -128,7 +129,10 @@ _FEATURES = {
     ),
     "valid": ({"valid": {"to": "2014-07-31"}}, {}),
     "dusk": ({"window": {"start": "dusk", "end": "sunrise-1h30"}}, {}),
-    "thirds": ({"window": None, "cut_in_mps": None, "table": "thirds.csv"}, {}),
+    "thirds": (
+        {"season": _TWO_THIRDS, "window": None, "cut_in_mps": None, "table": "thirds.csv"},
+        {},
+    ),
     "at_cut_in": ({"stop_at_cut_in": True}, {}),
     "above": ({"temperature_above_c": 17}, {"min_temperature_c": 17}),
     "rain_below": ({"rain_below_mm_h": 0.2}, {"max_rain_mm_h": 0.2}),
@@ -201,6 +205,8 @@ def test_every_kind_of_rule_equals_the_replay(tmp_path):
     series = weather_at_the_limits(first_s - SLOT_S, (end_s - first_s) // SLOT_S + 1)
     slots_s = [s for s in range(first_s, end_s, SLOT_S) if not 5 <= s // 3600 % 24 < 16]
 
+    alarms = ""
+
     def show_weather(slot_s):
         for name, (_, address, counts) in _WEATHER.items():
             (value,) = series.span(name, slot_s - SLOT_S * (name != "rain_switch"), 1)
@@ -213,6 +219,8 @@ def test_every_kind_of_rule_equals_the_replay(tmp_path):
             for slot_s in slots_s:
                 show_weather(slot_s)
                 daemon.decide(slot_s)
+                if slot_s - first_s in (42 * SLOT_S, 72 * SLOT_S):
+                    alarms += str(daemon.status()["turbines"][0]["alarms"])
             assert daemon.end() == 0
     decisions = list(read_decisions(daemon.folder.journal))
     for turbine, other in zip(daemon.site.turbines, load_site(others).turbines, strict=True):
@@ -222,6 +230,5 @@ def test_every_kind_of_rule_equals_the_replay(tmp_path):
         )
         assert [d.cause for d in decisions if d.turbine == turbine.id] == expected, turbine.id
         assert expected != without, turbine.id
-    alarms = " ".join(line["reason"] for line in daemon.lines if line["event"] == "alarm")
     assert "temperature: has jumped to 2" in alarms
     assert "rain: frozen at 0.53" in alarms

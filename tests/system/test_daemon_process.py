@@ -165,6 +165,6 @@ def test_a_newer_journal_keeps_the_daemon_from_starting(tmp_path, peer, edge):
     config = site_on(peer, tmp_path)
     (tmp_path / "state").mkdir()
     with closing(sqlite3.connect(tmp_path / "state" / "journal.sqlite")) as database:
-        database.execute("PRAGMA user_version = 2")
+        database.execute("PRAGMA user_version = 99")
     outcome = edge("run", config)
-    assert (outcome.code, "newer format 2" in outcome.err, peer.requests) == (2, True, [])
+    assert (outcome.code, "newer format 99" in outcome.err, peer.requests) == (2, True, [])

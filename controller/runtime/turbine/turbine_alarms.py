@@ -60,7 +60,7 @@ def _rotor_alarm(cycle: Cycle) -> dict[Code, str]:
     if watch.is_producing:
         fact = f"the turbine still gives {cycle.power_kw:.0f} kW"
     return {
-        Code.STOP_UNCONFIRMED: f"{fact} {settings.run_down_s:g} s after the stop; stop it by other "
+        Code.STOP_UNCONFIRMED: f"{fact} {watch.run_down_s:g} s after the stop; stop it by other "
         "means, and check that the turbine acts on the command"
     }
 

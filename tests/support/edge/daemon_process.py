@@ -19,6 +19,7 @@ from pathlib import Path
 
 import pytest
 
+from controller.runtime.journal.reading import read_entries
 from controller.runtime.process.state_folder import StateFolder
 from controller.runtime.status.status_socket import ask_status
 from controller.settings import load_site
@@ -59,6 +60,7 @@ class DaemonProcess:
                 "FAKETIME_TIMESTAMP_FILE": str(self._time_path),
                 "FAKETIME_NO_CACHE": "1",
                 "FAKETIME_DONT_FAKE_MONOTONIC": str(int(steps)),
+                "FAKETIME_FORCE_MONOTONIC_FIX": "0",  # or threads that wait for the GIL spin
                 "NO_FAKE_STAT": "1",
             }
 
@@ -103,6 +105,11 @@ class DaemonProcess:
             return None
 
         return eventually(next_one, self._log_path.read_text)
+
+    @property
+    def alarms(self):
+        """Those that began, from the journal."""
+        return [entry for entry in read_entries(self.folder.journal) if entry.kind == "alarm"]
 
     def end(self, how=signal.SIGTERM):
         self.process.send_signal(how)

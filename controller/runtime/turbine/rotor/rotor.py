@@ -30,7 +30,7 @@ class Rotor:
             self._context.settings,
             turbine.dynamics,
         )
-        self.watch.expect(stop, elapsed_s())
+        self.watch.expect(stop, elapsed_s(), max(settings.run_down_s, dynamics.stop_s))
         if stop:
             grace_s = dynamics.stop_s if turbine.settings.dynamics else settings.run_down_s
             self.standstill.expect_stop(due_s + dynamics.stop_s, now_s + grace_s)

@@ -30,6 +30,7 @@ class RotorWatch:
         self.stop: bool | None = None
         self.is_stopped: bool | None = None  # by the latest reading; None if it does not tell
         self.is_producing = False
+        self.run_down_s = 0.0
         self._on_timed = on_timed
         self._since_s = self._seen_at_s = 0.0
         self._refutations = 0
@@ -44,14 +45,14 @@ class RotorWatch:
         """Whether a stop or a start is being timed, for which the rotor is read more often."""
         return self._timed_from_s is not None
 
-    def expect(self, stop: bool | None, now_s: float) -> None:
+    def expect(self, stop: bool | None, now_s: float, run_down_s: float) -> None:
         """The register holds this command; None if it holds neither."""
         if stop == self.stop:
             return
         # Only a whole change is timed: from turning to stopped, or the other way round.
         is_whole = stop is not None and self.stop is not None and self.is_stopped == self.stop
         self._timed_from_s = now_s if is_whole else None
-        self.follows, self.stop, self._since_s = None, stop, now_s
+        self.follows, self.stop, self._since_s, self.run_down_s = None, stop, now_s, run_down_s
 
     def observe(
         self, rpm: float, power_kw: float, wind_mps: float, now_s: float, settings: DaemonSettings
@@ -66,7 +67,7 @@ class RotorWatch:
             # A rotor that we cannot see confirms no stop, and excuses no failed one.
             self.follows = None if self.stop and self.follows else self.follows
         elif self.stop:
-            is_late = waited_s >= settings.run_down_s
+            is_late = waited_s >= self.run_down_s
             self.follows = True if self.is_stopped else False if is_late else None
         elif not self.is_stopped:
             self.follows = True  # it has restarted; why it may stop later is not our concern
