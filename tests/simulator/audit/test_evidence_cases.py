@@ -91,7 +91,7 @@ def test_turning_without_wind_is_counted_and_leaves_no_verdict(site):
 
 def test_five_nights_of_false_wind_leave_no_verdict_but_a_power_limit_does(site):
     slots_s, obeyed = season().slots_s, operated(commanded())
-    off = (slots_s >= seconds("2014-07-10T12:00Z")) & (slots_s < seconds("2014-07-15T12:00Z"))
+    off = (slots_s >= seconds("2014-07-10T08:00Z")) & (slots_s < seconds("2014-07-15T16:00Z"))
     breach, wind_mps = operated(commanded() & ~off), season().wind_speed_mps
     power_kw = season().power_kw * (off | ~commanded())
     flickering = np.where(off, 8 + 0.01 * (np.arange(len(off)) % 3), wind_mps)
