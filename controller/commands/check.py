@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from controller.command_line import GOOD, add_json_argument, print_json, text_table, warn
+from controller.commands.options.moment import time_s
 from controller.core.calendar.night import INTERVALS
 from controller.core.calendar.season import date_of, day_number
 from controller.core.outlook import Outlook, next_protected, outlook, tonight
@@ -29,7 +30,8 @@ EXAMPLE = "batcurtail check site.yaml --at 2026-07-15"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("config", metavar="CONFIG", type=Path, help="the site file")
-    parser.add_argument("--at", metavar="DATE", help="show the night that begins on this date")
+    text = "show the night that begins on this date; with a time, the night around it"
+    parser.add_argument("--at", metavar="DATE", help=text)
     add_json_argument(parser)
 
 
@@ -51,8 +53,8 @@ def _rule_lines(rulebook: Rulebook) -> Iterator[str]:
 
 
 def _night_lines(site: Site, title: str, night: Outlook) -> Iterator[str]:
-    def clock(time_s: int) -> str:
-        return f"{datetime.fromtimestamp(time_s, site.zone):%H:%M}"
+    def clock(at_s: int) -> str:
+        return f"{datetime.fromtimestamp(at_s, site.zone):%H:%M}"
 
     sun = "the sun does not both set and rise"
     if night.sunset_s is not None and night.sunrise_s is not None:
@@ -100,17 +102,19 @@ def _turbine_json(site: Site, turbine: Turbine, day: int | None) -> dict[str, An
     }
 
 
-def _day(text: str) -> int:
+def _day(text: str, site: Site) -> int:
+    """A date names the night that begins on it, and a time the one under way or coming."""
+    if text == "now" or ":" in text:
+        return tonight(site.turbines[0].rulebook, int(time_s("--at", text, site.zone))).day
     try:
-        day = parse_date(text.partition("T")[0])
+        return day_number(parse_date(text))
     except ValueError as error:
         raise InputError(f"--at: {error}") from None
-    return day_number(day)
 
 
 def run(args: argparse.Namespace) -> int:
     site = load_site(args.config)
-    day, warnings = _day(args.at) if args.at else None, site_warnings(site)
+    day, warnings = _day(args.at, site) if args.at else None, site_warnings(site)
     warnings += opcua_warnings(site.opcua_servers(), time.time())
     for warning in warnings:
         warn(warning)

@@ -23,7 +23,7 @@ _POSSIBLE = {
     "wind": (0, 100),
     "temperature": (-90, 70),
     "rain": (0, 1000),
-    "rain_for_min": (0, 10_000),
+    "rain_for_min": (10, 10_000),
     "direction": (0, 360),
     "humidity": (0, 100),
 }

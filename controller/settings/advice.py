@@ -9,6 +9,7 @@ from controller.settings.rule_advice import rule_warnings
 from controller.settings.site import SOUTHERN, Site, Turbine, is_southern
 from controller.settings.wiring.checks import shared_rotor_warnings, wiring_warnings
 
+_BLANK = "has no value, and counts as left out; give one or remove the key"
 _MOST_ZONE_OFFSET_H = 3.25  # Beijing time in western China is as far as a zone gets from the sun
 
 
@@ -51,12 +52,22 @@ def _turbine_warnings(site: Site, turbine: Turbine) -> Iterator[str]:
                     yield f"has no {name} signal, so rule {rule.name} applies whatever the {name}"
     if mismatch := guard_mismatch(turbine):
         yield mismatch
-    yield from rule_warnings(turbine.rulebook)
     yield from wiring_warnings(settings, needs_detector=bool(turbine.rulebook.bat_holds_s))
 
 
+def _rule_warnings(site: Site) -> Iterator[str]:
+    """The site's rules are judged once, however many turbines have them."""
+    sharing = [turbine for turbine in site.turbines if turbine.settings.rules is None]
+    for turbine in (*sharing[:1], *(t for t in site.turbines if t.settings.rules is not None)):
+        owner = None if turbine.settings.rules is None else turbine
+        for place, warning in rule_warnings(turbine.rulebook):
+            yield site.problem(("rules", *place), warning, owner)
+
+
 def site_warnings(site: Site) -> list[str]:
-    return [*_place_warnings(site), *_device_warnings(site)] + [
+    blanks = (site.problem(place, _BLANK) for place in site.blank_keys)
+    of_site = (*blanks, *_place_warnings(site), *_device_warnings(site))
+    return [*of_site, *_rule_warnings(site)] + [
         site.problem((), f"{turbine.id}: {warning}", turbine)
         for turbine in site.turbines
         for warning in _turbine_warnings(site, turbine)

@@ -2,9 +2,10 @@
 
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field, StringConstraints, WithJsonSchema
+from pydantic import AfterValidator, Field, StringConstraints, ValidationInfo, WithJsonSchema
 
 from controller.core.calendar.zones import zone_or_offset
+from controller.core.units import SPELLINGS, unit_spelt
 from controller.settings.values import ANY_CASE, Number, Section
 
 
@@ -19,12 +20,18 @@ def _not_zero(factor: float) -> float:
     return factor
 
 
+def _unit(text: str, info: ValidationInfo) -> str:
+    if unit_spelt(signal := str(info.field_name), text) is None:
+        raise ValueError(f"{text!r} is no unit of {signal}; use {', '.join(SPELLINGS[signal])}")
+    return text
+
+
 Header = Annotated[
     str,
     StringConstraints(strip_whitespace=True, min_length=1, max_length=400),
     WithJsonSchema({"type": ["string", "integer"]}),
 ]
-Unit = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=40)]
+Unit = Annotated[str, StringConstraints(max_length=40), AfterValidator(_unit)]
 Scale = Annotated[Number, AfterValidator(_not_zero)]
 
 
@@ -99,7 +106,7 @@ class DataSettings(Section):
     columns: ColumnSettings = Field(default_factory=ColumnSettings)
     """Headers by meaning. `none` leaves a meaning out."""
     units: UnitSettings = Field(default_factory=UnitSettings)
-    """Units by meaning, where the files state none."""
+    """Units by meaning, where the files state none, or a wrong one."""
     scale: ScaleSettings = Field(default_factory=ScaleSettings)
     """Factors by meaning. A number in the file, times its factor, is in its unit."""
     date_order: Annotated[Literal["dmy", "mdy", "ymd"], ANY_CASE] | None = None

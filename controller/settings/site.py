@@ -52,6 +52,11 @@ class Site:
         return self._source.path
 
     @property
+    def blank_keys(self) -> tuple[Place, ...]:
+        """Those with nothing after the colon, as when a line was lost."""
+        return tuple(self._source.blank_keys)
+
+    @property
     def name(self) -> str:
         return self.settings.site.name
 

@@ -20,15 +20,26 @@ _STAND_INS = {
     "id": "-",
     "rotor_diameter_m": 100,
     "site_factor": 0,
+    "cut_in_mps": 1,
     "wind_speed": {"register": "input", "address": 65535},
 }
 
 
 def _part_at(fault: Place) -> Place:
-    """A section, a rule, a device's connection, a turbine's key, or one of its rules or signals."""
+    """A section, a rule, a device's connection, a turbine's key, or one of its rules or signals.
+
+    A rule loses only its faulty key where it can do without.
+    """
+    if key := next(filter(_is_rule_key, (fault[:3], fault[:5])), None):
+        return key
     if fault[0] == "turbines":
         return fault[: 4 if fault[2:3] in (("rules",), ("signals",)) else 3]
     return fault[: {"rules": 2, "devices": 3}.get(str(fault[0]), 1)]
+
+
+def _is_rule_key(place: Place) -> bool:
+    """Other keys of a rule depend on its name and season, but not on each other."""
+    return place[-3:-2] == ("rules",) and place[-1] not in ("name", "season")
 
 
 def _stand_in(part: Place, number: int) -> Any:

@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING
 
 from controller.core.calendar.zones import zone_or_offset
 from controller.errors import InputError
-from simulator.readers.columns.headers import unit_named
-from simulator.readers.columns.vocabulary import VOCABULARY
 from simulator.readers.message_parts import listed
 from simulator.readers.options import ReadOptions
 from simulator.readers.reading import read_series
@@ -38,7 +36,7 @@ def site_read_options(site: "Site", options: ReadOptions | None = None) -> ReadO
         ignore_offsets=ignore_offsets,
         stamp=given.stamp or data.stamp,
         columns={**data.columns.model_dump(exclude_none=True), **given.columns},
-        units={**_units(site), **given.units},
+        units={**data.units.model_dump(exclude_none=True), **given.units},
         scale={**data.scale.model_dump(exclude_none=True), **given.scale},
         date_order=given.date_order or data.date_order,
         decimal=given.decimal or data.decimal,
@@ -47,20 +45,6 @@ def site_read_options(site: "Site", options: ReadOptions | None = None) -> ReadO
         turbine_ids=given.turbine_ids or ids,
         longitude=site.settings.site.longitude,
     )
-
-
-def _units(site: "Site") -> dict[str, str]:
-    units: dict[str, str] = site.settings.data.units.model_dump(exclude_none=True)
-    if problems := [
-        site.problem(
-            ("data", "units", meaning),
-            f"{unit!r} is no unit of {meaning}; use {listed(VOCABULARY[meaning].units)}",
-        )
-        for meaning, unit in units.items()
-        if unit_named(meaning, unit) is None
-    ]:
-        raise InputError(*problems)
-    return units
 
 
 def read_site_series(

@@ -30,7 +30,7 @@ _SEPARATORS = ("\t", ";", "|", ",", " ")
 _MONTH = re.compile(r"month|monat|mois")
 _INTERVAL = re.compile(r"interval|night|nacht|nuit")
 _CUT_IN = re.compile(r"cut.?in|anlauf|wind|speed|vent|vitesse|seuil|m/s|mps")
-_OTHER_UNIT = re.compile(r"km/?h|mph|knot")
+_OTHER_UNIT = re.compile(r"km/?h|mph|knot|n(?:oe|œ)ud")
 _UNIT = re.compile(r"[(\[]?(-|m/s)?[)\]]?")
 _TOTAL = re.compile(r"total|sum|summe|gesamt")
 

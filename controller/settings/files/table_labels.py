@@ -40,11 +40,20 @@ def month_in(cell: str) -> int | None:
     return month if month and month <= 12 else None
 
 
+def _in_month(dates: re.Match[str]) -> str:
+    first_day, first_month, last_day, month = dates.groups()
+    return f"{month} {first_day}-{last_day}" if first_month in (None, month) else dates[0]
+
+
 def period_in(cell: str) -> tuple[int, int | None] | None:
     """A month, and its third (0-2) if the cell names one: `May II`, `11-20 mai`, `Ende Mai`."""
     if month := month_in(cell):
         return month, None
-    text = re.sub(rf"\b(?:{THIRD_WORDS}|of|de|du)\b|\bd(?=\d)|[().,/_]", " ", plain(cell))
+    # German dates: `11.05.-20.05.` is `05 11-20`.
+    text = re.sub(
+        r"^(\d\d?)\.(?:(\d\d?)\.)? ?(?:-|bis) ?(\d\d)\.(\d\d?)\.?$", _in_month, plain(cell)
+    )
+    text = re.sub(rf"(?:{THIRD_WORDS})\b|\b(?:of|de|du)\b|\bd(?=\d)|[().,/_]", " ", text)
     text = re.sub(r"\b0(?=\d)|(?<=\d) +(?=-)|(?<=-) +(?=\d)", "", text)
     words = re.split(r" +|(?<=[a-z])-", text.strip())
     if len(words) != 2:

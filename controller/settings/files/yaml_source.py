@@ -29,6 +29,7 @@ class Source:
     path: Path
     data: Any = None
     lines: dict[Place, int] = field(default_factory=dict)
+    blank_keys: list[Place] = field(default_factory=list)  # unlike `null`, seldom meant
     passed_over: list[Place] = field(default_factory=list)  # no more is reported below these
     _problems: list[tuple[int, str]] = field(default_factory=list)
 
@@ -108,7 +109,9 @@ class _Builder:
             key, line = plain_key(event.value), event.start_mark.line + 1
             here = (*place, key)
             first_line = self._source.lines.setdefault(here, line)
-            value = self.value(next(self._stream), here)
+            value = self.value(first := next(self._stream), here)
+            if value is None and getattr(first, "value", None) == "":
+                self._source.blank_keys.append(here)
             if key in own:
                 message = f"duplicate key, given before in line {first_line}; keep one"
                 self._source.report(here, message, line)

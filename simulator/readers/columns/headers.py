@@ -1,11 +1,11 @@
 """What one header means: which signal, in which unit, or a time, or a turbine's name."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Literal, TypeAlias
 
+from controller.core.units import bare_text, unit_spelt
 from simulator.readers.columns import vocabulary as words
 from simulator.readers.columns.vocabulary import MEANING_OF_FIELD, VOCABULARY
 from simulator.readers.options import Stamp
@@ -19,14 +19,11 @@ _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 SCALE = re.compile(
     r"(?i)(?<![\w.,])(?:0[.,]0*1|1/10+|tenths?(?: of)?(?: an?)?|zehntel|10s) ?(?=[^\W\d]|°)"
 )
-_CHANNEL_NUMBER = re.compile(r"\s*\(\d+\)$")
+_CHANNEL_NUMBER = re.compile(r"\s*\((?:\d+|LGR S/N.*)\)$")
 
 
-@lru_cache(maxsize=4096)
-def header_key(header: str) -> str:
-    """A header without case, accents, blanks and punctuation: `Wind Ø` gives `windavg`."""
-    text = re.sub("[ø⌀∅]", "avg", header.casefold()).replace("%", "percent")
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", re.sub("[°º]", "deg", text)))
+header_key = lru_cache(maxsize=4096)(bare_text)
+unit_named = lru_cache(maxsize=4096)(unit_spelt)
 
 
 def is_word(pattern: str, header: str, qualifiers: str = "") -> bool:
@@ -79,13 +76,6 @@ def names_other_statistic(text: str) -> bool:
     if {"sd", "ti"} & set(re.split(r"[\W_]", text.casefold())):
         return True
     return re.search(words.NOT_MEAN, _signal_key(text)) is not None
-
-
-@lru_cache(maxsize=4096)
-def unit_named(meaning: str, text: str) -> str | None:
-    """The unit that a text is a spelling of."""
-    units = VOCABULARY[meaning].units
-    return next((unit for unit, spelling in units.items() if is_word(spelling, text)), None)
 
 
 def unit_of(meaning: str, header: str, below: Sequence[str]) -> str | None:

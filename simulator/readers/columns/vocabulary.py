@@ -6,6 +6,8 @@ gearbox temperature or a generator speed can never pass for the signal: their wo
 
 from dataclasses import dataclass
 
+from controller.core.units import SPELLINGS
+
 MEAN = "avg|ave|average|averaged|mean|mittelwert|mittel|mittlere[rs]?|mit|moyenne|moyen|moy|10min"
 NOT_MEAN = (
     "max|(?<![0-9])min|std|sd$|dev|sigma|gust|peak|abw|spitze|boe|rafale|ecart|varia|turbul|count"
@@ -46,13 +48,7 @@ VOCABULARY = {
         vague="speed|geschwindigkeit|vitesse|v|wg",
         coded="wsavg|mitvwind|f|ff|ff10|wtcacwindspmean",
         qualifiers=_AT_HUB,
-        units={
-            "m/s": "ms|mps|ms1|msec|met(?:er|re)s?(?:per|pro|par)?se[ck][ou]nde?",
-            "km/h": "kmh|kph|kmph|kmh1|kmhr|kmu"
-            "|kilomet(?:er|re)s?(?:per|pro|par)?(?:hour|stunde|heure)",
-            "mph": "mph|miles(?:per)?hour|mih",
-            "knots": "knots?|s?knt|kn|kts?|knoten|noeuds?|nœuds?|nds?",
-        },
+        units=SPELLINGS["wind_speed"],
     ),
     "power": Signal(
         "power_kw",
@@ -60,7 +56,7 @@ VOCABULARY = {
         vague="(?:output|production)(?=[km]w)",
         coded="pavg|mitp|wtcactpowermean|wturw",
         qualifiers="grid|grd|production|prod|output|active|electrical|electrique|produite|wtur|lv|net|total",
-        units={"kW": "kw|kilowatts?", "W": "w|watts?", "MW": "mw|megawatts?"},
+        units=SPELLINGS["power"],
     ),
     "temperature": Signal(
         "temperature_c",
@@ -69,11 +65,7 @@ VOCABULARY = {
         vague=r"temperature?|temp|t(?=\d{1,3}m|degc)",
         coded="otavg|tttu|tt10",
         qualifiers=f"{_OUTSIDE}|wmet|{_HEIGHT}",
-        units={
-            "°C": "(?:deg(?:rees?)?|grad|o)?(?:c|cel[sc]ius)|deg",
-            "°F": "(?:deg(?:rees?)?)?(?:f|fahrenheit)",
-            "K": "k|kelvin",
-        },
+        units=SPELLINGS["temperature"],
     ),
     "rotor_speed": Signal(
         "rotor_speed_rpm",
@@ -82,7 +74,7 @@ VOCABULARY = {
         vague="drehzahl|rpm|vitessederotation",
         coded="rsavg|mitnrotor",
         qualifiers="wrot",
-        units={"rpm": "rpm|1min|umin|upm|min1|trmin|tpm", "rad/s": "rads"},
+        units=SPELLINGS["rotor_speed"],
     ),
     "rain": Signal(
         "rain_mm_h",
@@ -90,14 +82,7 @@ VOCABULARY = {
         vague="",
         coded="r1|rws10",
         qualifiers=f"rate|intensity|intensitat|intensite|{AMOUNT}",
-        units={
-            "mm/h": "mmh|mmhr|mmph|mmh1|mm(?:per)?hour|lm2h",
-            "mm/min": "mmmin",
-            "mm": "mm|lm2",
-            "mm/10min": "mm10min",
-            "in/h": "inh|inhr",
-            "in": "in|inch|inches",
-        },
+        units=SPELLINGS["rain"],
     ),
     "wind_direction": Signal(
         "wind_direction_deg",
@@ -105,7 +90,7 @@ VOCABULARY = {
         vague=r"direction|dir|richtung|vane(?=\d)",
         coded="waavg|d|dd|dd10",
         qualifiers=f"absolute|abs|{_AT_HUB}",
-        units={"°": "deg|degrees?|degres?|grad"},
+        units=SPELLINGS["wind_direction"],
     ),
     "humidity": Signal(
         "humidity_percent",
@@ -113,7 +98,7 @@ VOCABULARY = {
         vague="",
         coded="rftu|rf10",
         qualifiers=f"relative|rel|{_OUTSIDE}|wmet|{_HEIGHT}",
-        units={"%": "percent(?:rh|rf)?|pct|prozent"},
+        units=SPELLINGS["humidity"],
     ),
     "rain_switch": Signal(
         "rain_switch",
@@ -123,7 +108,7 @@ VOCABULARY = {
         vague="",
         coded="rsind",
         qualifiers="status|state",
-        units={"0/1": "01|bool|boolean"},
+        units=SPELLINGS["rain_switch"],
     ),
     "stop_request": Signal(
         "stop_request",
@@ -131,7 +116,7 @@ VOCABULARY = {
         vague="",
         coded="stoprequest",
         qualifiers="external|externe?|status|state",
-        units={"0/1": "01|bool|boolean"},
+        units=SPELLINGS["stop_request"],
     ),
 }
 MEANING_OF_FIELD = {signal.field: meaning for meaning, signal in VOCABULARY.items()}
@@ -152,10 +137,14 @@ HINTS = {
 }
 NOT_HINTS = {
     "wind_speed": "dir|richtung|turbine(?:name|id)?$|farm|park",
-    "power": "reacti|blind|factor|faktor|avail|theor|curve|setpoint|limit|apparent|schein|supply",
-    "temperature": "gear|getriebe|bearing|lager|gen|oil|stator|winding|cabinet|transf|dew|soil",
-    "rotor_speed": "gen|gear|getriebe|temp|diameter|position",
-    "rain": "train|grain|drain|terrain",
+    "power": "reacti|blind|factor|faktor|avail|theor|curve|setpoint|limit|apparent|schein|supply"
+    "|possible|potential|moglich",
+    "temperature": "gear|getriebe|bearing|lager|gen|oil|stator|winding|cabinet|transf|dew|soil"
+    "|indoor|inside|innen|apparent",
+    "rotor_speed": "gen|gear|getriebe|temp|diameter|position|setpoint|soll",
+    "rain": "train|grain|drain|terrain|daily|24h|cumul|dauer|duration|probab|^no",
+    "humidity": "indoor|inside|innen",
+    "wind_direction": "relativ",
 }
 STATISTIC = "max|maximum|min|minimum|std|stde?v|stddev|sd|gust"
 NOT_MEASURED = "estim|forecast|prognos|cutin|cutout|limit|threshold|setpoint|status|flag|quality"
@@ -206,6 +195,8 @@ NO_TURBINE = (
     r"|filter|norm|estim|forecast|ref|rel|free|equiv|scalar|vector|^ch(?:annel)?\d|^[uvw]$"
     r"|\d(?:m|ft|min|h|s)[nsew]{0,2}$|speed|geschw|dir|richt|vert"
 )
-SIGNAL_NAME = "signal|signalname|variable|parameter|channel|kanal|tag|tagname|messgrosse|grandeur"
+SIGNAL_NAME = (
+    "signal|signalname|variable|parameter|channel|kanal|tag|tagname|field|messgrosse|grandeur"
+)
 SIGNAL_VALUE = "value|wert|messwert|valeur"
 SIGNAL_UNIT = "units?|einheit|unite"

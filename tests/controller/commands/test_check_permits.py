@@ -67,6 +67,13 @@ def test_in_winter_the_seasons_first_night_is_shown(edge, tmp_path, monkeypatch,
         ([rule(window=("00:00", "24:00"))], None),
         ([rule(cut_in_mps=21.6)], "21.6 km/h is 6.00 m/s"),
         ([rule(cut_in_mps=10), PERMIT | {"name": "table"}], None),
+        ([rule(only_with_bats={"fallback_cut_in_mps": 18})], "18 km/h is 5.00 m/s"),
+        ([rule(max_humidity_percent=0.9)], "write 90 for percent"),
+        ([rule(dates=("01-04", "01-10"))], "the winter and not the summer"),
+        ([rule(dates=("10-31", "04-01"))], "the winter and not the summer"),
+        ([rule(dates=("10-01", "10-31"))], None),
+        ([rule(dates=("04-01", "04-30"), cut_in_mps={4: 5, 5: 6})], "for May is not used"),
+        ([rule(), rule("b", valid={"from": "2026-11-01", "to": "2027-02-01"})], "never applies"),
         ([rule(max_rain_mm_h=0)], "0.001 mm/h releases"),
         ([rule(max_rain_mm_h=0.2, min_temperature_c=0)], None),
         ([rule("a", ("04-01", "04-30")), rule("b", ("05-01", "05-31"))], "morning of 1 May"),
@@ -92,8 +99,8 @@ def test_every_term_is_put_in_words(tmp_path):
     sentences = [*rule_sentences(rulebook.rules[0], rulebook), *rulebook_sentences(rulebook)]
     assert sentences == [
         "the evening of 1 April to 31 May, from dusk to 90 min before sunrise, stop at or below "
-        "5.5 m/s in April, 6 m/s in May, unless it is as cold as 10 °C or colder or as wet as "
-        "0.2 mm/h or wetter for 20 min or wet by the rain switch or more humid than 95 %.",
+        "5.5 m/s in April, 6 m/s in May, unless it is at or below 10 °C or raining at least "
+        "0.2 mm/h for 20 min or wet by the rain switch or more humid than 95 %.",
         "In force from 2026-01-01.",
         "In force until 2027-12-31.",
         "Applies only in wind from 315° clockwise to 90°.",
@@ -124,3 +131,33 @@ def test_explain_takes_every_signal(edge, tmp_path, options, command):
     site = write_site(tmp_path, rules=[EVERYTHING])
     answer = edge("explain", site, "--at", "2026-05-15T23:30", "--wind", 3, *options.split())
     assert answer.out.startswith(command)
+
+
+@pytest.mark.parametrize(("at", "night"), [("2026-07-16T02:00", 15), ("2026-07-16 09:00", 16)])
+def test_a_time_names_the_night_around_it_or_the_coming_one(edge, tmp_path, at, night):
+    assert f"Night, 2026-07-{night}" in edge("check", write_site(tmp_path), "--at", at).out
+
+
+def test_blank_keys_and_doubtful_rules_are_named_once_at_their_lines(edge, tmp_path):
+    (site := tmp_path / "site.yaml").write_text(
+        """site: {latitude: 48, longitude: 5, timezone: Europe/Paris}
+rules:
+  - name: permit
+    season: {start: 04-01, end: 10-31}
+    window: {start: sunset, end: sunrise}
+    cut_in_mps: 18
+    valid: {from: 2026-01-01, to: }
+    wind_direction_deg:
+turbines:
+  - id: T1
+    dynamics:
+  - {id: T2, dynamics: null}
+"""
+    )
+    warnings = edge("check", site, "--json").json["warnings"]
+    assert [warning.removeprefix(f"{site}:").split(": ")[:2] for warning in warnings] == [
+        ["7", "rules[0].valid.to"],
+        ["8", "rules[0].wind_direction_deg"],
+        ["11", "turbines[0].dynamics"],
+        ["3", "rules[0]"],
+    ]

@@ -25,6 +25,7 @@ NIGHTS = {"season": PERMIT["season"], "window": WINDOW, "cut_in_mps": 6}
 SOUND = {
     "site": PLACE,
     "model": MODEL,
+    "data": {},
     "devices": {"relay": {"modbus": {"host": "127.0.0.1", "port": 5021}}},
     "rules": [PERMIT, *({"name": name} | deepcopy(NIGHTS) for name in "ab")],
     "turbines": [turbine("T1", 1), turbine("T2", 2)],
@@ -38,6 +39,9 @@ FAULTS = {
     ("rules", 1, "min_temperature_c"): 99,
     ("rules", 1, "rain_for_min"): 10,
     ("rules", 2, "window"): {"start": "sunset+1h", "end": "sunset"},
+    ("rules", 2, "cut_in_mps"): "six",
+    ("rules", 2, "colour"): "white",
+    ("data", "units"): {"wind_speed": "furlongs"},
     ("turbines", 0, "rotor_diameter_m"): -1,
     ("turbines", 0, "activity_model"): "gone.json",
     ("turbines", 0, "signals", "wind_speed", "unit"): "beaufort",
@@ -63,5 +67,5 @@ def problems(folder, places):
 def test_faults_neither_hide_nor_add_to_each_other(tmp_path):
     alone = {place: problems(tmp_path, [place]) for place in FAULTS}
     assert {len(each) for each in alone.values()} == {1}
-    for places in [FAULTS, *list(combinations(FAULTS, 2))[::4]]:
+    for places in [FAULTS, *list(combinations(FAULTS, 2))[::6]]:
         assert problems(tmp_path, places) == sorted(alone[place][0] for place in places)

@@ -64,6 +64,8 @@ def test_french_months(tmp_path):
         ("Monat", ("Anfang Mai", "Mitte Mai", "Ende Mai")),
         ("Monat", ("1. Dekade Mai", "2. Dekade Mai", "3. Dekade Mai")),
         ("Monatsdrittel", ("Mai (01.-10.)", "Mai (11.-20.)", "Mai (21.-31.)")),
+        ("Monat", ("1. Maidekade", "2. Maidekade", "3. Maidekade")),
+        ("Zeitraum", ("01.05.-10.05.", "11.5. bis 20.5.", "21.-31.05.")),
         ("Mois", ("début mai", "mi-mai", "fin mai")),
         ("Mois", ("mai D1", "mai D2", "mai D3")),
         ("Monat;Dekade", ("Mai;1", ";2", ";3")),
@@ -88,3 +90,10 @@ def test_a_night_has_the_third_of_its_evening(tmp_path):
     rule["season"]["start"] = "05-10"
     with pytest.raises(InputError, match="no value for third 1 of May"):
         load_site(write_site(tmp_path, rules=[rule]))
+
+
+def test_dates_across_two_months_and_french_knots_are_refused(tmp_path):
+    with pytest.raises(InputError, match="is no month"):
+        read(tmp_path, f"Zeitraum;{HEADER}", row("01.04.-10.05.", 5))
+    with pytest.raises(InputError, match="convert the cut-ins"):
+        read(tmp_path, "Seuils en nœuds", f"Mois;{HEADER}", row("mai", 11))
