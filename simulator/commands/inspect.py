@@ -57,7 +57,8 @@ def run(args: argparse.Namespace) -> int:
     reading = replace(reading, warnings=reading.warnings + lag)
     if args.out is not None:
         notes = dict.fromkeys(text for table in reading.tables for text in table.notes)
-        write_series(args.out, reading.series, note=" ".join(notes))
+        converted = site is not None and bool(site.settings.data.model_fields_set)
+        write_series(args.out, reading.series, " ".join(notes), converted)
         note(f"wrote the clean series to {args.out}")
         if site is None and any(table.zone_basis == "assumed" for table in reading.tables):
             warn(f"{args.out} states UTC, which was only assumed; if in doubt give --timezone")

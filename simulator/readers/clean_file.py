@@ -8,25 +8,30 @@ import polars as pl
 
 from controller.core.slots import SLOT_S
 from controller.files import csv_text, replacing
-from simulator.readers.tables.titles import NOTE_MARK
+from simulator.readers.tables.titles import CONVERTED_MARK, NOTE_MARK
 from simulator.series import FINE_SIGNALS, SIGNALS, Series
 
 
-def write_series(path: Path | str, series: Series | Iterable[Series], note: str = "") -> None:
+def write_series(
+    path: Path | str, series: Series | Iterable[Series], note: str = "", converted: bool = False
+) -> None:
     """Write one or several series as a clean CSV file, in UTC, that reads back equal.
 
     Signals that no series has are left out, and so is `turbine` where none is named.
     A series that holds each value for an hour gets a row for each hour.
     One with fine data gets a row for each of its steps, and reads back equal with `keep_fine`.
     A `note` stands above the header, and whoever reads the file gets it as a warning.
+    `converted` marks the file, so that reading options are not applied to it a second time.
     """
     every = [series] if isinstance(series, Series) else list(series)
     signals = [name for name in SIGNALS if any(getattr(one, name) is not None for one in every)]
     named = any(one.turbine for one in every)
     with replacing(Path(path)) as scratch, scratch.open("wb") as file:
+        if converted:
+            file.write(f"{CONVERTED_MARK}\n".encode())
         if note:
             file.write(f"{NOTE_MARK}{' '.join(note.split())}\n".encode())
-            file.flush()  # polars writes to the descriptor
+        file.flush()  # polars writes to the descriptor
         for index, one in enumerate(every):
             _frame(one, signals, named).write_csv(
                 file, include_header=index == 0, datetime_format="%Y-%m-%dT%H:%M:%S+00:00"

@@ -1,8 +1,7 @@
 """Pieces that the readers' messages share. Each is a `Remark` where it has words of its own."""
 
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Iterable
 from functools import reduce
 
 from controller.core.remarks import ABOUT, Phrase, Remark
@@ -13,7 +12,6 @@ _BOTH = Phrase("read.both", "{first}; {second}", "{first}; {second}")
 _ROW = Phrase("read.row", "1 row", "1 Zeile")
 _ROWS = Phrase("read.rows", "{count:,} rows", "{count:,} Zeilen")
 TURBINE = Phrase("read.turbine", "turbine {name}", "Anlage {name}")
-_OPTION = re.compile(r"--[a-z][a-z-]*")
 
 
 def listed(names: Iterable[str], most: int = 12) -> str:
@@ -42,24 +40,6 @@ def column_option(meaning: str, header: str) -> str:
     if re.fullmatch(r"[\w=.#-]+", pair):
         return f"--column {pair}"
     return f"--column '{pair}'" if re.search(r'["$`!\\]', pair) else f'--column "{pair}"'
-
-
-def with_options_renamed(text: str, names: Mapping[str, str]) -> str:
-    """A message for files whose options have other names, such as `--reference-timezone`."""
-
-    def renamed(words: str) -> str:
-        return _OPTION.sub(lambda option: names.get(option[0], option[0]), words)
-
-    def value(one: object) -> object:
-        if isinstance(one, list | tuple):
-            return [value(item) for item in one]
-        is_ours = isinstance(one, Remark) or (isinstance(one, str) and one.startswith("--"))
-        return with_options_renamed(one, names) if is_ours and isinstance(one, str) else one
-
-    if not isinstance(text, Remark):
-        return renamed(text)
-    phrase = replace(text.phrase, en=renamed(text.phrase.en), de=renamed(text.phrase.de))
-    return phrase(**{name: value(one) for name, one in text.values.items()})
 
 
 class Remarks:

@@ -30,6 +30,7 @@ from simulator.readers.series.understood import (
 )
 from simulator.readers.tables.any_file import read_tables
 from simulator.readers.tables.cells import Table
+from simulator.readers.tables.titles import CONVERTED_MARK
 from simulator.series import Series
 
 _PASSED_OVER = Phrase(
@@ -41,6 +42,11 @@ _FOR_ALL = Phrase(
     "read.site_weather",
     "{signals} is used for each turbine that lacks its own",
     "{signals} gilt für jede Anlage ohne eigene Werte",
+)
+_CONVERTED = Phrase(
+    "read.converted",
+    "was converted by `inspect --out`, so its times and units are read as written",
+    "wurde mit `inspect --out` umgewandelt, daher gelten Zeiten und Einheiten wie geschrieben",
 )
 _UNNAMED = Phrase("read.unnamed", "data that names no turbine", "Die Reihe ohne Anlagennamen")
 _NO_WIND = Phrase(
@@ -78,7 +84,8 @@ def read_series(
     for path in files:
         try:
             for table in data_tables(path, options, remarks):
-                found, findings, own = read_pieces(table, options, remarks, partial(progress, path))
+                fitting = _options_for(table, options, remarks)
+                found, findings, own = read_pieces(table, fitting, remarks, partial(progress, path))
                 pieces += found
                 met |= own
                 warn_of_changes_to_clean(findings, table.head, remarks)
@@ -109,6 +116,20 @@ def data_tables(path: Path, options: ReadOptions, remarks: Remarks) -> Iterator[
     yield from read_tables(path, partial(is_data_header, options=options), EXPECTED, passed_over)
     for place in passed_over:
         remarks.note(place, _PASSED_OVER())
+
+
+def _options_for(table: Table, options: ReadOptions, remarks: Remarks) -> ReadOptions:
+    """A converted file has been shifted and scaled once already."""
+    if not any(row[:1] == (CONVERTED_MARK,) for row in table.head.titles):
+        return options
+    remarks.note(table.place, _CONVERTED())
+    return ReadOptions(
+        columns={meaning: "none" for meaning in options.columns if is_left_out(meaning, options)},
+        keep_frozen=options.keep_frozen,
+        keep_fine=options.keep_fine,
+        turbine=options.turbine,
+        turbine_ids=options.turbine_ids,
+    )
 
 
 def _unmet(

@@ -20,7 +20,7 @@ _SPAN = "[ID=]FIRST[..LAST]"
 _NEED_DETECTIONS = (
     *("detections_turbine", "detections_column", "not_bats", "detector_timezone"),
     *("detector_date_order", "survey_period", "outage", "microphone_fault", "outages"),
-    *("site_factor_year", "drop_quiet_months", "own_activity_model"),
+    *("site_factor_year", "drop_quiet_months", "own_activity_model", "detector_ignore_offsets"),
 )
 
 
@@ -78,6 +78,11 @@ def add_detection_arguments(parser: argparse.ArgumentParser, purpose: str) -> No
         type=zone_argument,
         metavar="ZONE",
         help="the zone of the detector's clock, such as UTC+2 (default: the file's, or the site's)",
+    )
+    add(
+        "--detector-ignore-offsets",
+        action="store_true",
+        help="take the detector's stamps as clock times in its zone, whatever offset they carry",
     )
     add(
         "--detector-date-order",
@@ -139,6 +144,7 @@ def recordings_of(args: argparse.Namespace) -> Recordings | None:
         outages=tuple(args.outage or ()),
         microphone_faults=tuple(args.microphone_fault or ()),
         log_file=args.outages,
+        ignore_offsets=args.detector_ignore_offsets,
     )
 
 

@@ -60,6 +60,13 @@ _SMALL = Phrase(
     "{header!r} reaches only {most:.1f}; if it is in {unit}, give --scale {meaning}={factor}",
     "{header!r} erreicht nur {most:.1f}; ist es in {unit}, hilft --scale {meaning}={factor}",
 )
+_AHEAD = Phrase(
+    "read.doubt.ahead",
+    "{header!r} is nearly always close to 0°; if it is measured from the nacelle's axis and not "
+    "from north, leave it out with --column wind_direction=none",
+    "{header!r} liegt fast immer nahe 0°; zählt es von der Gondelachse und nicht von Norden, geben "
+    "Sie --column wind_direction=none an",
+)
 _FEW, _A_DAY, _A_WEEK = 4, 144, 1008  # values, as if every 10 minutes
 
 
@@ -91,8 +98,13 @@ def doubt_about(values: Floats, channel: Channel) -> Remark | None:
             return _WET(header=header, share=share)
         case "humidity" if 0 < most <= 1.05:
             return _SMALL(header=header, most=most, unit="0-1", meaning="humidity", factor="100")
-        case "wind_direction" if count >= _A_DAY and 0 < most < 6.3:
-            return _SMALL(
-                header=header, most=most, unit="rad", meaning=channel.meaning, factor="57.296"
-            )
-    return None
+    return _direction_doubt(valid, header) if channel.meaning == "wind_direction" else None
+
+
+def _direction_doubt(valid_deg: Floats, header: str) -> Remark | None:
+    if len(valid_deg) >= _A_DAY and 0 < (most := float(valid_deg.max())) < 6.3:
+        return _SMALL(
+            header=header, most=most, unit="rad", meaning="wind_direction", factor="57.296"
+        )
+    near_0 = (valid_deg < 30) | (valid_deg > 330)
+    return _AHEAD(header=header) if len(valid_deg) >= 3 * _A_DAY and near_0.mean() > 0.9 else None

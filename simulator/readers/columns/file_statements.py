@@ -134,7 +134,7 @@ def stated_date_order(times: Sequence[Column]) -> DateOrder | None:
     return next((o for o, p in patterns.items() if any(re.search(p, h) for h in heads)), None)
 
 
-def _stated_stamp(
+def stated_stamp(
     times: Sequence[Column], statements: Sequence[Statement]
 ) -> tuple[Stamp | None, str]:
     """The stated end of the interval and the words for it; or None, and words that leave doubt."""
@@ -156,7 +156,7 @@ def stamp_of(
 ) -> tuple[Stamp, str]:
     """Which end of its interval a stamp names, and why. With `ends_days` midnight is 24:00."""
     statements = statements_of(table.head)
-    stated, text = _stated_stamp(times, statements)
+    stated, text = stated_stamp(times, statements)
     if options.stamp is not None:
         if stated not in (None, options.stamp):
             remarks.note(table.place, _STAMP_OVERRULED(stamp=options.stamp, text=text))

@@ -7,6 +7,7 @@ from simulator.readers.columns import vocabulary as words
 from simulator.readers.columns.channels import Channel, choose_channels
 from simulator.readers.columns.column import Column, asked_for, columns_of, is_left_out
 from simulator.readers.columns.headers import bare_time, is_word, name_rank, signal_of, time_kind
+from simulator.readers.columns.quality import quality_columns
 from simulator.readers.columns.stated_zones import OFFSET_KEY, OFFSET_UNITS, ZONE_KEY
 from simulator.readers.columns.time_columns import date_parts, parts_of, time_columns
 from simulator.readers.columns.vocabulary import VOCABULARY
@@ -41,6 +42,7 @@ class Layout:
     channels: tuple[Channel, ...]
     listing: Listing | None = None
     zone: Column | None = None
+    qualities: tuple[Column, ...] = ()
 
 
 def is_data_header(row: Row, options: ReadOptions) -> bool:
@@ -78,7 +80,8 @@ def layout_of(table: Table, options: ReadOptions, remarks: Remarks) -> Layout:
         names = []
     zones = (c for c in others if is_word(f"{OFFSET_KEY}|{ZONE_KEY}", c.header, OFFSET_UNITS))
     listing = None if channels else _listing(others)
-    return Layout(times, tuple(names), tuple(channels), listing, next(zones, None))
+    qualities = tuple(quality_columns(others, table.head))
+    return Layout(times, tuple(names), tuple(channels), listing, next(zones, None), qualities)
 
 
 def _unit_cells(columns: Sequence[Column], head: Head) -> list[Statement]:

@@ -12,6 +12,7 @@ from simulator.readers.columns.channels import Channel, choose_channels
 from simulator.readers.columns.column import Column
 from simulator.readers.columns.headers import header_key
 from simulator.readers.columns.layout import Layout, Listing
+from simulator.readers.columns.quality import bad_rows
 from simulator.readers.columns.units_and_markers import (
     IMPOSSIBLE,
     MARKER,
@@ -32,6 +33,7 @@ _ERROR_ROW = Phrase(
     "row's minimum wind is above its maximum",
     "kleinster Wind der Zeile liegt über dem größten",
 )()
+_BAD_QUALITY = Phrase("read.lost.quality", "quality is not good", "Qualität ist nicht gut")()
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +64,9 @@ def sources_of(
     remarks: Remarks,
 ) -> list[Source]:
     if layout.listing is not None:
-        return _listed_sources(cells, layout.listing, statements, options, remarks)
+        return _listed_sources(
+            cells, layout.listing, layout.qualities, statements, options, remarks
+        )
     markers = stated_markers(statements)
     errors = _error_rows(cells, extremes_of(cells.header, layout.channels), options)
     sources = []
@@ -82,11 +86,17 @@ def sources_of(
             no_wind[channel.column.turbine] = np.where(
                 np.isnan(values.values), numbers.values, np.nan
             )
-        if errors is not None:
-            values.lost[_ERROR_ROW] = errors & ~np.isnan(values.values)
-            values = replace(values, values=np.where(errors, np.nan, values.values))
+        values = _without(values, errors, _ERROR_ROW)
+        values = _without(values, bad_rows(cells, layout.qualities, column), _BAD_QUALITY)
         sources.append(Source(channel, values))
     return sources
+
+
+def _without(values: Values, rows: Bools | None, cause: str) -> Values:
+    if rows is None:
+        return values
+    lost = {cause: rows & ~np.isnan(values.values)}
+    return Values(np.where(rows, np.nan, values.values), values.lost | lost)
 
 
 def _numbers(cells: Cells, column: int, channel: Channel, options: ReadOptions) -> Numbers:
@@ -143,6 +153,7 @@ def _error_rows(cells: Cells, extremes: Sequence[int], options: ReadOptions) -> 
 def _listed_sources(
     cells: Cells,
     listing: Listing,
+    qualities: Sequence[Column],
     statements: Sequence[Statement],
     options: ReadOptions,
     remarks: Remarks,
@@ -156,6 +167,7 @@ def _listed_sources(
         for code, (name, *unit) in enumerate(kind.split("\0") for kind in distinct)
     ]
     sources, column = [], listing.value.index
+    bad = bad_rows(cells, qualities, column)
     wide, markers = side_by_side(columns, options), stated_markers(statements)
     for channel in choose_channels(wide, cells.place, options, remarks, statements):
         rows = codes == channel.column.index
@@ -165,5 +177,5 @@ def _listed_sources(
         )
         channel, own = _as_switch(channel, _marked(own, markers), cells, column)
         if (values := clean_values(own, channel, cells, column, remarks)) is not None:
-            sources.append(Source(channel, values, rows))
+            sources.append(Source(channel, _without(values, bad, _BAD_QUALITY), rows))
     return sources

@@ -43,7 +43,7 @@ _UNCLEAR = Phrase(
     "{header!r} wird in {unit} gelesen, die Datei nennt aber auch {line}; die Einheit gibt "
     "{option} an",
 )
-_ASSUMED = Phrase(
+ASSUMED = Phrase(
     "read.unit_assumed",
     "{header!r} states no unit; {unit} is assumed ({option} can say)",
     "{header!r} nennt keine Einheit; {unit} wird angenommen (änderbar mit {option})",
@@ -103,8 +103,8 @@ def measure_of(
     elif stated is None and given is None:
         if other := _other_unit(meaning, measure, statements):
             remarks.warn(place, _UNCLEAR(**said, line=other, option=unit_option(meaning)))
-        elif not known and meaning in ("wind_speed", "power", "rain"):
-            remarks.note(place, _ASSUMED(**said, option=unit_option(meaning)))
+        elif not known and meaning in ("wind_speed", "power"):
+            remarks.note(place, ASSUMED(**said, option=unit_option(meaning)))
     return measure, bool(known)
 
 

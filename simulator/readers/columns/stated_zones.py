@@ -14,14 +14,14 @@ from simulator.readers.tables.titles import Statement
 
 # Many of the other abbreviations stand for two zones, so they are named to the user instead.
 _ABBREVIATIONS = {
-    **{"ut": "UTC", "zulu": "UTC", "mez": "UTC+1", "bst": "Europe/London"},
+    **{"ut": "UTC", "tu": "UTC", "zulu": "UTC", "mez": "UTC+1", "bst": "Europe/London"},
     **dict.fromkeys(("mezmesz", "mesz", "cest"), "CET"),
     **{"est": "UTC-5", "mst": "UTC-7", "pst": "UTC-8"},
 }
 _ZONE = re.compile(
     r"(?i)(?<![a-z])(?:(?:africa|america|asia|atlantic|australia|europe|pacific|etc)/[\w/+-]+"
     r"|(?:utc|gmt)(?: ?[+-] ?\d\d?(?:[.,]\d+|:?\d\d)?)?|mez ?/ ?mesz|ces?t|mes?z|zulu"
-    r"|(?-i:UT|BST|[EMP]ST))(?![a-z])|^[+-]\d\d:?\d\d"
+    r"|(?-i:UT|(?<=eure )TU|(?<=eures )TU|(?<=\()TU(?=\))|BST|[EMP]ST))(?![a-z])|^[+-]\d\d:?\d\d"
 )
 _ZONE_WORDS = re.compile(
     r"(?i)time ?zone|zeitzone|fuseau|(?:standard|solar|summer|winter|local) ?time|daylight"

@@ -12,7 +12,7 @@ from controller.core.units import UNITS, Unit, unit_name
 from controller.errors import InputError
 from simulator.readers.columns.channels import Channel
 from simulator.readers.columns.doubts import doubt_about
-from simulator.readers.columns.stated_units import unit_option
+from simulator.readers.columns.stated_units import ASSUMED, unit_option
 from simulator.readers.message_parts import Remarks
 from simulator.readers.series.understood import EMPTY
 from simulator.readers.tables.cells import Cells
@@ -121,6 +121,9 @@ def clean_values(
         if count > 3 and count > _MISFIT_SHARE * (count + np.count_nonzero(~np.isnan(values))):
             _reject(channel, cells, column, rows, fault, remarks)
             return None
+    if meaning == "rain" and not channel.unit_stated:  # only its cells show that it is no switch
+        header, option = channel.column.rest, unit_option(meaning)
+        remarks.note(cells.place, ASSUMED(header=header, unit=channel.unit, option=option))
     if doubt := doubt_about(values, channel):
         remarks.warn(cells.place, doubt)
     lost: dict[str, Bools] = {

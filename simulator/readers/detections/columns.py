@@ -18,14 +18,14 @@ _THINGS = "(bat|fledermaus)?(recordings|pass(es|ages)|contacts|kontakte|aufnahme
 _HEADERS = {
     "stamp": "datetime timestamp datumuhrzeitderaufnahme datumuhrzeit datumzeit zeitstempel "
     "zeitpunkt aufnahmezeit aufnahmezeitpunkt dateandtime dateheure horodatage recordingtime "
-    "starttime startdes10minintervalls",
+    "starttime startdes10minintervalls (interval|period)(start|end)",
     "date": "date datum aufnahmedatum",
     "time": "time uhrzeit zeit heure",
     "turbine": "turbine turbineid turbinename windturbinename wea wtg anlage eolienne",
     "manual": "validateurtaxon manualid manual manuell observateurtaxon "
     "(manual|verified|validated|corrected)(id|species|taxon)|speciesmanualid",
     "species": "species speciestext autoid art espece taxon species[123] art[123] label "
-    "tadaridataxon",
+    "tadaridataxon sppaccp",
     "count": "count recordings anzahl anzahlaufnahmen anzahlgemesseneraufnahmen "
     f"(n|no|nb|num|number|nombre|anzahl|total|sum)?(of|de|der)?{_THINGS}(count|total|perhour)? "
     "(bat|pass|contact)(count|occurrence|activity|presence)s? counts",
@@ -43,8 +43,10 @@ _HARMLESS = re.compile(
     r".*(freq|khz|ms$|md5|latitude|longitude|temperat|orgid|userid).*|(in|out)dir|folder|outfile.*"
     r"|channel|duration|(date|time|hour)12|year|month|week|day|hour|minute|second|nightdate|pulses"
     r"|matching|matchratio|margin|alternates?\d?|f(c|k|max|min|mean)|s[c1]|dur|tbc|t[ck]|qual"
-    r"|files|notes?|temps(debut|fin)|.*(wind|speed|rain|humid).*"
+    r"|files|notes?|temps(debut|fin)|.*(wind|speed|rain|humid).*|rufe|wahrscheinlichkeit\d?"
 )
+# Beside a bare time of day, where no column is simply the date. The calendar's date comes first.
+_OTHER_DATES = ("(actual|recording|calendar)date", ".*(night|nacht|nuit).*|date12")
 _CALLS_OF_A_RECORDING = ("n", "calls")
 
 
@@ -100,6 +102,8 @@ def _found(header: Row, chosen: Mapping[str, str]) -> dict[str, list[int]]:
 
 
 def has_time(header: Row, chosen: Mapping[str, str]) -> bool:
+    if len(header) == 1 and ": " in header[0]:  # a title such as `Timestamp: end of interval`
+        return False
     found = _found(header, chosen)
     # A title line such as `File: bats.csv` has a name too, but then a value beside it.
     is_list_of_names = found["name"] and not any(re.search(r"\d{4}|\.\w{3}$", c) for c in header)
@@ -118,6 +122,11 @@ def holds_labels(table: Table, column: int) -> bool:
 def holds_whole_numbers(table: Table, column: int) -> bool:
     cells = [cell for cell in _sample(table, column) if header_key(cell) not in ("na", "nan")]
     return bool(cells) and all(re.fullmatch(r"\d{1,5}([.,]0+)?", cell) for cell in cells)
+
+
+def _all_like(table: Table, column: int, pattern: str) -> bool:
+    cells = _sample(table, column)
+    return bool(cells) and all(re.fullmatch(pattern, cell) for cell in cells)
 
 
 def _holds_names(table: Table, column: int) -> bool:
@@ -146,15 +155,30 @@ def _time_columns(table: Table, found: dict[str, list[int]]) -> tuple[int, int |
             f"{table.header[found['name'][0]]!r} hold no time like _20240713_223107; give "
             f"--detections-column time= one of {listed(table.header, 40)}"
         )
+    if stamps == found["time"] and _all_like(table, stamps[0], r"\d\d?:\d\d(:[\d.]+)?( ?[AP]M)?"):
+        return _date_beside(table, stamps[0]), stamps[0], False
     return stamps[0], clock, False
 
 
+def _date_beside(table: Table, clock: int) -> int:
+    dated = [n for n in range(len(table.header)) if _all_like(table, n, r"\d+[-./]\w+[-./]\d+.*")]
+    for pattern in _OTHER_DATES:
+        if fitting := [n for n in dated if re.fullmatch(pattern, header_key(table.header[n]))]:
+            return fitting[0]
+    raise InputError(
+        f"{table.place}: {table.header[clock]!r} has no date; give --detections-column date= one "
+        f"of {listed([table.header[n] for n in dated] or table.header, 40)}"
+    )
+
+
 def _species_counts(table: Table, free: list[int]) -> list[int]:
-    """The columns of a table that has one for each species."""
-    numbers = [n for n in free if holds_whole_numbers(table, n)]
+    """The columns of a table that has one for each species; none if they hold scores."""
+    named = [n for n in free if header_key(table.header[n]) and is_known(table.header[n])]
     # `Wind` and `Rain` are labels of noise, but as headers they are the weather.
-    named = [n for n in numbers if header_key(table.header[n]) and is_known(table.header[n])]
-    return [n for n in named if kind_of(table.header[n]) != Kind.NOISE]
+    bats = [n for n in named if kind_of(table.header[n]) != Kind.NOISE]
+    if any(re.fullmatch(r"0?[.,]0*[1-9]\d*", cell) for n in bats for cell in _sample(table, n)):
+        return []
+    return [n for n in bats if holds_whole_numbers(table, n)]
 
 
 def columns_of(table: Table, chosen: Mapping[str, str]) -> Columns:
@@ -173,7 +197,7 @@ def columns_of(table: Table, chosen: Mapping[str, str]) -> Columns:
     for meaning in {"turbine", "count", "place"} - set(chosen):
         del found[meaning][1:]
     taken = {column for columns in found.values() for column in columns}
-    free = [column for column in range(len(keys)) if column not in taken]
+    free = [column for column in range(len(keys)) if column not in {stamp, *taken}]
     wide = [] if "count" in chosen or found["count"] else _species_counts(table, free)
     guess = []
     if not found["species"] and "species" not in chosen:

@@ -10,7 +10,8 @@ import polars as pl
 
 from controller.core.slots import SLOT_S, Floats, Ints
 from controller.errors import InputError
-from simulator.readers.columns.headers import stamp_named
+from simulator.readers.columns.column import columns_of as columns_of_head
+from simulator.readers.columns.file_statements import stated_stamp
 from simulator.readers.columns.named_columns import NamedColumns
 from simulator.readers.detections import remarks as say
 from simulator.readers.detections.columns import Columns, columns_of, has_time, holds_whole_numbers
@@ -27,6 +28,7 @@ from simulator.readers.detections.times import interval_s, row_times_s
 from simulator.readers.message_parts import listed
 from simulator.readers.tables.any_file import read_tables
 from simulator.readers.tables.cells import Cells, Table
+from simulator.readers.tables.titles import statements_of
 
 _REGULAR_ROWS = 100
 _EXPECTED = "a column `time`, or `date` and `time` (name it with --detections-column time=HEADER)"
@@ -125,7 +127,8 @@ def _rows(table: Table, owner: str, options: DetectorOptions, remarks: Remarks) 
             remarks.warnings.append(say.UNCOUNTED(place=place, minutes=step_s / 60))
     span_s = step_s if columns.counts else 0
     if span_s:
-        is_end = stamp_named(cells.header[columns.clock or columns.stamp]) == "end"
+        time_column = columns_of_head(table.head)[columns.clock or columns.stamp]
+        is_end = stated_stamp([time_column], statements_of(table.head))[0] == "end"
         time_s = time_s - span_s * is_end
         phrase = say.INTERVAL_ENDS if is_end else say.INTERVALS
         remarks.notices.append(phrase(place=place, minutes=span_s / 60))

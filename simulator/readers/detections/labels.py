@@ -18,6 +18,7 @@ from simulator.readers.tables.cells import Cells, Table
 
 _MOST_PER_ROW = 99_999
 _MOST_LISTED = 30
+_NOT_CHECKED = ["NA", "N/A", "n/a", "NaN", "nan", "NULL", "-"]  # as programs write an empty cell
 
 
 def column_option(meaning: str, header: str) -> str:
@@ -34,7 +35,8 @@ def labels_of(cells: Cells, columns: Columns) -> pl.Series:
         return pl.repeat("", len(cells.lines), eager=True)
     own = [pl.col(str(n)) for n in columns.species] or [pl.lit("")]
     automatic = pl.concat_str(own, separator="/", ignore_nulls=True)
-    return frame.select(pl.coalesce(*map(str, columns.manual), automatic)).to_series()
+    manual = (pl.col(str(n)).replace(_NOT_CHECKED, None) for n in columns.manual)
+    return frame.select(pl.coalesce(*manual, automatic)).to_series()
 
 
 def _listed(rows_by_label: list[tuple[str, int]]) -> list[str]:

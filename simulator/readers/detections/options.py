@@ -41,6 +41,7 @@ class Recordings:
     outages: Sequence[NightSpan] = ()
     microphone_faults: Sequence[NightSpan] = ()
     log_file: Path | None = None
+    ignore_offsets: bool = False
 
     @property
     def paths(self) -> tuple[Path, ...]:
@@ -56,3 +57,4 @@ class DetectorOptions:
     columns: Mapping[str, str] = field(default_factory=dict)
     not_bats: Sequence[str] = ()
     zone_is_asked: bool = False
+    ignore_offsets: bool = False

@@ -17,7 +17,6 @@ from simulator.readers.detections import remarks as say
 from simulator.readers.detections.columns import TIME_IN_NAME, Columns
 from simulator.readers.detections.options import DetectorOptions
 from simulator.readers.detections.remarks import Remarks
-from simulator.readers.message_parts import with_options_renamed
 from simulator.readers.tables.cells import Cells, Table
 from simulator.readers.times.instants import Instants, read_instants
 from simulator.readers.times.zones import localise
@@ -26,23 +25,20 @@ _LEAST_INTERVAL_S = 300  # single recordings are often stamped to the minute
 _LEAST_STAMPS = 5  # so many fall on a round time by chance once in 3,000 files
 
 
-def _for_detector(message: str) -> str:
-    """The common reader's remedies name the options of the wind data."""
-    names = {f"--{name}": f"--detector-{name}" for name in ("timezone", "date-order")}
-    return with_options_renamed(message, names)
-
-
 def detector_times(
     cells: Cells, column: int, clock: int | None, options: DetectorOptions, remarks: Remarks
 ) -> Instants:
-    try:
-        times = read_instants(
-            cells, column, clock, zone=options.zone, date_order=options.date_order
-        )
-    except InputError as error:
-        raise InputError(*map(_for_detector, error.problems)) from None
-    remarks.notices += map(_for_detector, times.notices)
-    remarks.warnings += map(_for_detector, times.warnings)
+    times = read_instants(
+        cells,
+        column,
+        clock,
+        zone=options.zone,
+        date_order=options.date_order,
+        ignore_offsets=options.ignore_offsets,
+        prefix="--detector-",
+    )
+    remarks.notices += times.notices
+    remarks.warnings += times.warnings
     return times
 
 
@@ -95,7 +91,7 @@ def row_times_s(
     elif times.zoneless:
         zones = {"zone": str(options.zone), "stated": str(stated)}
         remarks.warnings.append(say.OTHER_ZONE(place=place, **zones))
-    if columns.clock is not None and re.search("night|nacht|nuit", header_key(header)):
+    if columns.clock is not None and re.search("night|nacht|nuit|^date12$", header_key(header)):
         remarks.notices.append(say.NIGHT_DATE(place=place, header=repr(header)))
         wall_s = times.wall_s + DAY_S * (times.wall_s % DAY_S < DAY_S / 2)
         if times.zoneless:

@@ -74,7 +74,12 @@ def read_recordings(
     """The rows and the log of each of these turbines that has any recordings."""
     is_asked, zone = recordings.zone is not None, recordings.zone or site.zone
     options = DetectorOptions(
-        zone, recordings.date_order, recordings.columns, recordings.not_bats, is_asked
+        zone,
+        recordings.date_order,
+        recordings.columns,
+        recordings.not_bats,
+        is_asked,
+        recordings.ignore_offsets,
     )
     rows = read_detections(_owned_files(recordings), options, remarks)
     if remarks.zoneless and not is_asked:

@@ -83,7 +83,7 @@ def read_pieces(
 
 
 def _read_cells(table: Table, layout: Layout, options: ReadOptions) -> Cells:
-    texts = [*layout.times.values(), *layout.names, *filter(None, [layout.zone])]
+    texts = [*layout.times.values(), *layout.names, *layout.qualities, *filter(None, [layout.zone])]
     numeric = [channel.column.index for channel in layout.channels]
     numeric += extremes_of(table.header, layout.channels)
     if layout.listing is not None:
@@ -171,6 +171,7 @@ def _findings(
     instants = times.instants
     columns = [ColumnFindings(role, column.header) for role, column in layout.times.items()]
     columns += [ColumnFindings("zone", layout.zone.header)] if layout.zone else []
+    columns += [ColumnFindings("quality", column.header) for column in layout.qualities]
     columns += [ColumnFindings("turbine", names.column.header)] if names.column else []
     columns += [
         ColumnFindings(one.meaning, one.column.header, one.unit, not one.unit_stated, one.scale)

@@ -12,6 +12,7 @@ from itertools import takewhile
 from simulator.readers.tables.cells import Head, Row, holds_values
 
 NOTE_MARK = "# Note: "
+CONVERTED_MARK = "# Converted by inspect with the data section of a site file"
 _LONGEST = 400
 _KEY_AND_VALUE = re.compile(r"([^:=]+?)\s*(?:=|:(?!\d\d))\s*(.*)")
 

@@ -44,7 +44,8 @@ def settle_order(
     spelt: Spelt,
     given: DateOrder | None,
     example: Callable[[Bools], str],
-    stated: DateOrder | None = None,
+    stated: DateOrder | None,
+    prefix: str,
 ) -> tuple[DateOrder, str]:
     """The order of the dates, and the reason for it unless the dates themselves allow no other.
 
@@ -64,7 +65,7 @@ def settle_order(
         if fits[given].sum() < best:
             raise InputError(
                 f"{example(open_ & ~fits[given])} is no date with the {ORDER_WORDS[given]}; "
-                "correct --date-order or leave it out"
+                f"correct {prefix}date-order or leave it out"
             )
         return given, ""
     orders = [order for order, fit in fits.items() if fit.sum() == best]
@@ -78,7 +79,7 @@ def settle_order(
         return winners[0], _IN_SEQUENCE()
     if "dmy" in winners and spelt.dotted[open_].all():
         return "dmy", _DOTS()
-    remedy = " or ".join(f"--date-order {order}" for order in winners)
+    remedy = " or ".join(f"{prefix}date-order {order}" for order in winners)
     raise InputError(
         f"{example(open_)} can be read {' or '.join(ORDER_WORDS[one] for one in winners)}, and no "
         f"other date in the file tells which; give {remedy}"

@@ -73,6 +73,7 @@ def read_instants(
     ignore_offsets: bool = False,
     offsets_s: Floats | None = None,
     stated_order: DateOrder | None = None,
+    prefix: str = "--",
 ) -> Instants:
     """Read a column of stamps, or one of dates with another of clock times.
 
@@ -80,11 +81,12 @@ def read_instants(
     autumn repeats is resolved by the order of the rows, within each of `groups` (a small code for
     each row) if given. Rows that are no data, such as a total, get NaN. Many unreadable stamps
     raise `InputError`. `offsets_s` and `stated_order` are what the file says elsewhere.
+    `prefix` starts the names of the options that messages suggest.
     """
     raw = cells.columns[column]
     if clock_column is not None:
         raw = joined(cells.text(column), cells.text(clock_column))
-    stamps = _typed(raw) or _iso(raw) or _spelt(raw, cells, date_order, stated_order)
+    stamps = _typed(raw) or _iso(raw) or _spelt(raw, cells, date_order, stated_order, prefix)
     wall_s, offset_s = stamps.wall_s, stamps.offset_s
     if offsets_s is not None:
         offset_s = np.where(np.isnan(offset_s), offsets_s, offset_s)
@@ -101,11 +103,11 @@ def read_instants(
     if zoneless.any():
         local = localise(np.where(zoneless, wall_s, np.nan), zone, groups)
         utc_s = np.where(zoneless, local.utc_s, utc_s)
-        faults[say.LOST_SKIPPED()] = (local.skipped, say.SKIPPED(zone=str(zone)))
+        faults[say.LOST_SKIPPED()] = (local.skipped, say.SKIPPED(zone=str(zone), prefix=prefix))
         faults[say.LOST_UNRESOLVED()] = (local.unresolved, say.UNRESOLVED(zone=str(zone)))
-        warnings += _doubts(local, wall_s, zone, example)
+        warnings += _doubts(local, wall_s, zone, example, prefix)
     elif (jumps := spring_jumps(wall_s, utc_s)).any():
-        warnings.append(say.JUMPS_DESPITE_OFFSET(example=example(jumps)))
+        warnings.append(say.JUMPS_DESPITE_OFFSET(example=example(jumps), prefix=prefix))
     faults = {cause: fault for cause, fault in faults.items() if fault[0].any()}
     warnings += [
         say.LEFT_OUT(example=example(rows), fault=text, rows=row_count(int(rows.sum())))
@@ -132,13 +134,13 @@ def read_instants(
 
 
 def _doubts(
-    local: Localised, wall_s: Floats, zone: tzinfo, example: Callable[[Bools], str]
+    local: Localised, wall_s: Floats, zone: tzinfo, example: Callable[[Bools], str], prefix: str
 ) -> list[Remark]:
     """Signs of another zone that cost no rows."""
     if local.unrepeated.any() and not local.skipped.any():
-        return [say.UNREPEATED(example=example(local.unrepeated), zone=str(zone))]
+        return [say.UNREPEATED(example=example(local.unrepeated), zone=str(zone), prefix=prefix)]
     if (jumps := spring_jumps(wall_s, local.utc_s)).any():
-        return [say.JUMPS(example=example(jumps), zone=str(zone))]
+        return [say.JUMPS(example=example(jumps), zone=str(zone), prefix=prefix)]
     return []
 
 
@@ -199,16 +201,16 @@ def _iso_of_one_ending(raw: pl.Series, spelling: str) -> _Stamps | None:
 
 
 def _spelt(
-    raw: pl.Series, cells: Cells, given: DateOrder | None, stated: DateOrder | None
+    raw: pl.Series, cells: Cells, given: DateOrder | None, stated: DateOrder | None, prefix: str
 ) -> _Stamps:
     if raw.is_empty():
         return _Stamps(np.empty(0), np.empty(0))
     distinct, codes = distinct_cells(raw)
     spelt = spell(distinct)
     order, reason = settle_order(
-        spelt, given, lambda mask: _example(cells, raw, mask[codes]), stated
+        spelt, given, lambda mask: _example(cells, raw, mask[codes]), stated, prefix
     )
-    notice = say.ORDER(order=ORDER_WORDS[order], reason=reason)
+    notice = say.ORDER(order=ORDER_WORDS[order], reason=reason, prefix=prefix)
     clocks_s = spelt.clock_s[spelt.has_clock]
     return _Stamps(
         wall_times(spelt, order)[codes],

@@ -1,9 +1,12 @@
-"""What the reading of stamps has to say."""
+"""What the reading of stamps has to say.
+
+`prefix` starts the names of the options for this kind of file: `--`, or `--detector-`.
+"""
 
 from controller.core.remarks import Phrase
 
-_OTHER_ZONE = "--timezone UTC, or a fixed offset such as --timezone UTC+1"
-_ANDERE_ZONE = "--timezone UTC oder einen festen Versatz wie --timezone UTC+1"
+_OTHER_ZONE = "{prefix}timezone UTC, or a fixed offset such as {prefix}timezone UTC+1"
+_ANDERE_ZONE = "{prefix}timezone UTC oder einen festen Versatz wie {prefix}timezone UTC+1"
 
 LOST_UNREADABLE = Phrase("read.lost.unreadable", "stamp is unreadable", "Zeit ist unlesbar")
 LOST_SKIPPED = Phrase(
@@ -52,20 +55,21 @@ UNREPEATED = Phrase(
 JUMPS = Phrase(
     "read.time.jumps",
     "{example} follows a missing hour, as local time does in spring but {zone} does not; if the "
-    "file is in local time, give its zone like --timezone Europe/Berlin",
+    "file is in local time, give its zone like {prefix}timezone Europe/Berlin",
     "{example} folgt auf eine fehlende Stunde, wie die Ortszeit im Frühjahr, nicht aber {zone}; "
-    "ist es Ortszeit, nennen Sie die Zone, etwa --timezone Europe/Berlin",
+    "ist es Ortszeit, nennen Sie die Zone, etwa {prefix}timezone Europe/Berlin",
 )
 JUMPS_DESPITE_OFFSET = Phrase(
     "read.time.jumps_despite_offset",
     "{example} follows a missing hour, as local time does in spring, but its offset stays the "
-    "same; if the file is in local time, give its zone like --ignore-offsets --timezone "
-    "Europe/Berlin",
+    "same; if the file is in local time, give its zone like {prefix}ignore-offsets "
+    "{prefix}timezone Europe/Berlin",
     "{example} folgt auf eine fehlende Stunde, wie die Ortszeit im Frühjahr, behält aber den "
-    "Zeitversatz; ist es Ortszeit, hilft etwa --ignore-offsets --timezone Europe/Berlin",
+    "Zeitversatz; ist es Ortszeit, hilft etwa {prefix}ignore-offsets "
+    "{prefix}timezone Europe/Berlin",
 )
 ORDER = Phrase(
     "read.time.order",
-    "dates are read {order}, {reason}; --date-order changes that",
-    "Das Datum wird mit dem {order} gelesen, {reason}; --date-order ändert das",
+    "dates are read {order}, {reason}; {prefix}date-order changes that",
+    "Das Datum wird mit dem {order} gelesen, {reason}; {prefix}date-order ändert das",
 )

@@ -17,7 +17,10 @@ _CLOCK = (
 )
 _DATE = r"(?P<a>\d{1,4})(?P<mark>[-./ ]|\. )(?P<b>\d\d?)(?:[-./ ]|\. )(?P<c>\d{1,4})\.?"
 _STAMP = rf"^{_DATE}(?:(?:t|_|:|,? +|,| - | um | à ){_CLOCK})?$"
-_ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "bst": 1, "cest": 2, "mesz": 2}
+_ZONE_HOURS = {
+    **{"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "bst": 1, "cest": 2, "mesz": 2},
+    **{"est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7},
+}
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])(0\d|1[0-4]|\d):?(00|30|45)?")
 _EXCEL_EPOCH_DAYS = 25_569
 _UNIX_S = (6e8, 4.134e9)  # earlier times could be compact dates

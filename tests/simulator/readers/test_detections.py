@@ -340,3 +340,53 @@ def test_an_hourly_count_becomes_passes_spread_over_its_hour(tmp_path):
     times_s = [seconds(f"2024-07-13T19:{minute}Z") for minute in (15, 45)]
     assert found.by_turbine["R80711"].time_s.tolist() == times_s
     assert "the time of each pass is a guess" in found.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("header", "dates"),
+    [
+        ("Night", "2024/07/13"),
+        ("DATE-12", "2024-07-13"),
+        ("SURVEY DATE,ACTUAL DATE", "13/07/2024,14/07/2024"),
+    ],
+)
+def test_a_time_of_day_finds_its_date(read, header, dates):
+    found, _ = read(f"{header},Time,Label\n{dates},01:30,Ppip\n")
+    assert found.time_s.tolist() == [seconds("2024-07-14T01:30+02:00")]
+
+
+def test_an_unknown_date_column_is_offered(read):
+    text = "Data,Time,Label\n2024-07-14,01:30,Ppip\n"
+    with pytest.raises(InputError, match=r"--detections-column date= one of Data$"):
+        read(text)
+    assert read(text, date="Data")[0].time_s.tolist() == [seconds("2024-07-14T01:30+02:00")]
+
+
+def test_scores_for_each_species_are_no_counts(read):
+    found, _ = read("time,species,Bbar,Ppip\n2024-07-14 01:31:07,Ppip,0,0.93\n")
+    assert (found.count.tolist(), found.kinds.tolist()) == ([1], [PIP])
+
+
+def test_a_manual_identification_of_na_is_none(read):
+    found, _ = read("time,Auto ID,Manual ID\n2024-07-14 01:31,Noise,NA\n2024-07-14 01:32,Ppip,-\n")
+    assert found.kinds.tolist() == [0, PIP]
+
+
+@pytest.mark.parametrize("head", ["Interval end,Passes", "Timestamp: end of interval\ntime,Passes"])
+def test_counts_end_at_their_stamps_where_the_file_says_so(read, head):
+    found, _ = read("\n".join([head, *(f"2024-07-14 0{hour}:00,3" for hour in range(1, 7))]))
+    assert found.time_s[0] == seconds("2024-07-14T00:00+02:00")
+
+
+def test_remedies_name_the_options_of_the_detector(read):
+    with pytest.raises(InputError, match="give --detector-date-order dmy"):
+        read("time\n03/04/2024 22:11\n")
+    _, said = read("time\n2024-03-31 02:30\n2024-03-31 22:11\n")
+    assert "try --detector-timezone UTC" in said
+
+
+def test_false_offsets_of_a_detector_can_be_ignored(tmp_path):
+    (path := tmp_path / "bats.csv").write_text("time\n2024-07-14T01:31:07Z\n")
+    site = load_site(write_site(tmp_path))
+    passes = read_passes(site, ["T"], Recordings([path], ignore_offsets=True)).by_turbine["T"]
+    assert passes.time_s.tolist() == [seconds("2024-07-14T01:31:07+02:00")]

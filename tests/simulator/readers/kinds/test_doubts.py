@@ -10,7 +10,6 @@ import pytest
 import simulator.readers
 from controller.core.remarks import Phrase, Remark, in_language
 from simulator.readers import ReadOptions, read_series, write_series
-from simulator.readers.message_parts import with_options_renamed
 from tests.support.dialects import (
     read_lines,
     remedy,
@@ -160,14 +159,16 @@ def test_the_data_section_does_not_change_a_clean_series_in_silence(sim, tmp_pat
         *(tmp_path / n for n in "ab"),
     )
     assert sim("inspect", raw, "--config", site, "--out", clean).code == 0
-    assert clean.read_text().splitlines()[1] == "2024-05-31T22:50:00+00:00,4.4704"
+    unmarked = clean.read_text().partition("\n")[2]
+    clean.write_text(unmarked)
+    assert unmarked.splitlines()[1] == "2024-05-31T22:50:00+00:00,4.4704"
     (line,) = (
         x
         for x in sim("inspect", clean, "--config", site).err.splitlines()
         if "clean" in x and "looks" in x
     )
     sim("inspect", clean, "--config", site, *remedy(line), "--out", again)
-    assert again.read_text() == clean.read_text()
+    assert again.read_text().partition("\n")[2] == unmarked
 
 
 def test_a_site_file_as_data_is_named(sim, tmp_path):
@@ -211,8 +212,39 @@ def test_each_phrase_has_its_own_code():
     assert len({phrase.code for phrase in phrases}) == len(phrases) > 60
 
 
-def test_renamed_options_keep_the_german(tmp_path):
-    (notice,) = read_lines(tmp_path, "time,wind_speed_mps", *slot_lines([5])).notices
-    renamed = with_options_renamed(notice, {"--timezone": "--reference-timezone"})
-    assert "--reference-timezone changes" in renamed
-    assert "--reference-timezone ändert" in in_language(renamed, "de")
+@pytest.mark.parametrize(
+    ("header", "cells", "power_kw"),
+    [
+        ("wind,power,Quality", ["5,100,Good", "0,200,Bad_CommFailure"], np.nan),
+        ("wind,Quality,power,Quality", ["5,Good,100,Good", "0,Uncertain,200,Good"], 200),
+        ("wind,power,Wind quality", ["5,100,gültig", "0,200,ungültig"], 200),
+    ],
+)
+def test_values_that_the_file_calls_bad_are_dropped(tmp_path, header, cells, power_kw):
+    reading = read_lines(tmp_path, f"time,{header}", *slot_lines([*cells, cells[0]]))
+    (series,) = reading.series
+    same([*series.wind_speed_mps, series.power_kw[1]], [5, np.nan, 5, power_kw])
+    assert "quality is not good" in reading.warnings[0]
+
+
+def test_a_vane_that_turns_with_the_nacelle_is_doubted(sim, tmp_path):
+    clean = followed(sim, tmp_path, "Wind direction", (WAVE * 10 - 15).round(1), "close to 0°")
+    assert "wind_direction_deg" not in clean.columns
+
+
+@pytest.mark.parametrize(
+    "header", ["Indoor temperature", "Possible power", "Daily rain", "Relative wind direction"]
+)
+def test_a_column_that_would_mislead_is_not_suggested(tmp_path, header):
+    reading = read_lines(tmp_path, f"time,wind_speed_mps,{header}", *slot_lines(["5,1", "6,2"]))
+    assert not any("may be in" in notice for notice in reading.notices)
+
+
+def test_a_converted_file_is_not_changed_again_by_the_data_section(sim, tmp_path):
+    site = write_site(tmp_path, data={"stamp": "end", "scale": {"wind_speed": 0.1}})
+    path = wind_file(tmp_path, "time,wind", *slot_lines([50, 60]))
+    once, twice = tmp_path / "once.csv", tmp_path / "twice.csv"
+    sim("inspect", path, "--config", site, "--out", once)
+    sim("inspect", once, "--config", site, "--out", twice)
+    assert twice.read_text() == once.read_text()
+    same(read_series(twice).series[0].wind_speed_mps, [5, 6])
