@@ -136,9 +136,11 @@ class CommandRegister:
 
     async def send(self, link: Link, stop: bool, may_release: Callable[[], bool]) -> None:
         """`may_release` is asked at the last moment, since reading can take a long time."""
-        if stop != self._stop:
-            self._begin(stop)
         self.confirmation, command = Confirmation.PENDING, _command_of(link)
+        if stop != self._stop:
+            # A failed write is made up for, so that its alarm ends only if writes work again.
+            # Not so where a needless command could lift a stop, or block the next one.
+            self._begin(stop, keeps_fault=not (command.is_triggered or command.min_interval_s))
         was_down, found = link.fault is not None, await self._read_before(link)
         self._expected, self.is_delayed = None, False
         if self._shows_by_s is None and self._must_write(link, found, was_down):
@@ -154,9 +156,10 @@ class CommandRegister:
         if not link.fault:
             self._pulse_fault = await link.end_pulses()
 
-    def _begin(self, stop: bool | None) -> None:
+    def _begin(self, stop: bool | None, keeps_fault: bool = False) -> None:
         self._stop, self._pause_s, self.is_delayed = stop, _RESEND_S, False
-        self.fault = self._write_fault = self._shows_by_s = None
+        self.fault = self._write_fault = self._write_fault if keeps_fault else None
+        self._shows_by_s = None
 
     @property
     def _goal(self) -> str:
@@ -214,7 +217,7 @@ class CommandRegister:
             self.confirmation = Confirmation.REGISTER
             self._memory.stop_is_ours &= self._sent is not False
         elif self._is_withheld(command, found) and not is_passing:
-            self.confirmation = Confirmation.WITHHELD
+            self.confirmation, self._write_fault = Confirmation.WITHHELD, None
         elif may_still_show:
             self.resend_at_s = now_s + _LOOK_AGAIN_S
             return

@@ -144,6 +144,19 @@ async def test_a_write_that_is_never_applied_is_tried_ever_more_slowly(tmp_path,
             assert 8 <= sum(request.is_write for request in peer.requests) / repeats <= 12
 
 
+@fast
+async def test_refused_writes_keep_their_alarm_on_when_the_register_happens_to_be_right(tmp_path):
+    async with peers() as (peer,):
+        peer.fault = only(lambda request: request.is_write, exception(4))
+        turbines = [wired(peer, command=COMMAND | {"rewrite": "on_change"}, heartbeat=None)]
+        async with SocketRig(tmp_path, "03:55", turbines=turbines) as rig:
+            await rig.until("04:25")
+            assert (rig.state, rig.alarms) == ("released", {"command_failed"})
+            peer.fault = None
+            await rig.until("04:45")
+            assert (rig.alarms, written(peer)) == (set(), [0])
+
+
 @pytest.mark.parametrize("delay_s", [0.5, 4])
 @fast
 async def test_a_write_that_shows_late_is_no_fault(tmp_path, delay_s):
