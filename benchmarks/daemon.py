@@ -32,7 +32,7 @@ from simulator.readers import ReadOptions, read_series
 from simulator.virtual_turbine import VirtualPark
 
 _SOUND, _SILENT, _TIMEOUT_S = 90, 10, 3
-_SEASON_DAYS, _WARM_DAYS, _JOURNAL_DAYS = 231, 30, 28
+_SEASON_DAYS, _WARM_DAYS, _JOURNAL_DAYS = 231, 30, 14
 _M2 = {"latitude": 39.9106, "longitude": -105.2347, "timezone": "America/Denver"}
 _PARTS = {
     "park": f"{_SOUND + _SILENT} turbines, {_SILENT} of them silent (about 2.5 minutes)",
@@ -99,7 +99,7 @@ async def _rolling_park(folder: Path, targets: Targets) -> None:
 
 
 async def _journal_bytes(folder: Path, minute_wind: Path, **sections: Any) -> int:
-    """Of one turbine in the nights of that file, with a cut-in of 6 m/s from dusk to sunrise."""
+    """Of one turbine in the last nights of that file, with a cut-in of 6 m/s from dusk to sunrise."""
     folder.mkdir()
     rule = ALWAYS | {"window": {"start": "dusk", "end": "sunrise"}}
     sections |= {"site": _M2, "daemon": {"sample_period_s": 60}}

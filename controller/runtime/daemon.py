@@ -162,7 +162,7 @@ class Daemon:
         for running in self._running.values():
             if running.done():
                 running.result()  # it can only have failed: leave with a stop, and be restarted
-        if any(task.has_completed and task.is_sound for task in self._tasks.values()):
+        if any(task.is_sound for task in self._tasks.values()):
             self._on_sound()
 
     def _watch_clock(self) -> None:
@@ -252,7 +252,7 @@ class Daemon:
         recorder.event("settings", reason=f"reloaded {site.path}", settings_hash=site.digest)
         recorder.record_rules(site)
         for task in self._tasks.values():
-            task.decide_again("reload")
+            task.note_reload()
         self._start_turbines()
 
 

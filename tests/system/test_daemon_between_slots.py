@@ -54,7 +54,7 @@ def replayed(daemon, series, passes=None):
 
 
 def assert_journal_equals(daemon, peer, decisions):
-    """The journal has each slot's first decision and each change, and the turbine got just those."""
+    """The journal has each slot's first decision and each change, and the turbine got those."""
     expected, last = [], None
     for time_s, cause in decisions:
         state = cause >= Cause.CALM, cause == Cause.STOP_REQUEST

@@ -43,7 +43,7 @@ class Span(NamedTuple):
 
 
 class Cycle:
-    """What is done for a turbine. `TurbineTask` says when."""
+    """What is done for a turbine. `Agenda` says when."""
 
     def __init__(
         self, context: Context, turbine: Turbine, link: Link, memory: Memory, account: Account

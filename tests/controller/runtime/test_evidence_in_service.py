@@ -2,9 +2,12 @@
 
 import asyncio
 
+import numpy as np
 import pytest
 
+from controller.core.evidence import Screen
 from controller.runtime.turbine.cycle import Cycle
+from controller.runtime.turbine.sensing.snapshot import Past
 from tests.support.edge.plant import NO_VALUE, RELEASE, STOP
 from tests.support.edge.rig import RULE, Rig, at, fast, signal, turbine
 
@@ -90,7 +93,7 @@ async def test_rule_7_a_jump_grants_no_exemption_until_the_value_moves_also_afte
         await rig.until("23:55")
         assert rig.alarms == {"signal_invalid"}
         assert message(rig).startswith("temperature: has jumped to 2")
-        rig.plant.temperature_c = 2.5
+        rig.plant.temperature_c = 3
         await rig.until("00:01")
         assert rig.alarms == set()
     assert causes(rig) == ["calm"] * 5 + ["exempt"]
@@ -112,6 +115,17 @@ async def test_rule_7_restarts_do_not_make_a_stuck_value_fresh(tmp_path, stuck, 
     released = [entry.command == "release" for entry in rig.decisions]
     assert good_slots <= released.index(False) <= good_slots + 1  # a restart's gap may not count
     assert not any(released[good_slots + 1 :])
+
+
+def test_rule_7_a_restart_at_every_slot_comes_to_the_same_doubts():
+    values = np.array([0.0, 3.2, *[0.5, 0.6] * 80, 1.4, 0.0, *[0.53] * 22])
+    recent, doubts = [], []
+    for slot, value in enumerate(values):
+        past = Past("rain_mm_h", recent)
+        doubts.append(past.doubt(600 * slot, value, Screen()) is not None)
+        recent = past.recent
+    assert doubts == (Screen().doubts("rain_mm_h", values) > 0).tolist()
+    assert (doubts[161], doubts[162], doubts[-1]) == (True, False, True)
 
 
 @pytest.mark.parametrize("kind", ["mean_10min", "instant"])

@@ -48,7 +48,7 @@ class Machine:
         steps = 1440 if kind == "rolling" else 144
         self._winds = [round(max(dice.gauss(wind_mps, 1.5), 0.3), 1) for _ in range(steps)]
         # No two slots in a row are equally warm, so that a live sensor is known by its moving.
-        self._warmths = [warmth_c + dice.randint(-2, 2) + slot % 2 * 0.4 for slot in range(144)]
+        self._warmths = [warmth_c + dice.choice((-2, 0, 2)) + slot % 2 for slot in range(144)]
         self.passes_s = _moments(dice, 14, span_s) if kind in ("counter", "level") else []
         self.requests_s = _moments(dice, 6, span_s) if kind == "level" else []  # on, off, on, ...
         self._count_from = dice.choice((0, 65_530))

@@ -10,6 +10,7 @@ from controller.core.weather import LONGEST_RAIN_SLOTS
 Noted = list[tuple[int, float]]
 
 _SLOTS_BEFORE_A_RUN = 12
+_FLICKER = 0.25  # more than the screen takes for the flicker of a stuck value, in any unit
 _DOUBT_WORDS = {
     Doubt.STUCK: "frozen at {:g}",
     Doubt.JUMPED: "has jumped to {:g}, and has not moved since",
@@ -61,7 +62,8 @@ class Past:
             moved = [(at_s - back_s - SLOT_S, each) for at_s, each in self._history.noted]
             self._history = SignalHistory(self._name, moved)
         doubt = self._history.judge(slot_s, value, screen)
-        goes_on = doubt != Doubt.NONE or (self.recent and value == self.recent[-1][1])
+        is_near = self.recent and abs(value - self.recent[-1][1]) <= _FLICKER
+        goes_on = doubt != Doubt.NONE or is_near
         is_dry = value == 0 and self._name.startswith("rain")
         count = len(self.recent) + 1 if goes_on and not is_dry else _SLOTS_BEFORE_A_RUN
         self.recent = self._history.noted[-count:]
