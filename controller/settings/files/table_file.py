@@ -74,8 +74,9 @@ def _thirds_joined(rows: list[_Row], separator: str) -> list[_Row]:
             columns = months[0], thirds[0]
             del cells[thirds[0]]
         elif columns and len(cells) > max(columns):
-            month = cells[columns[0]] or month  # a spreadsheet's merged cell is saved once
-            cells[columns[0]] = f"{month} {cells[columns[1]]}".strip()
+            own, third = (re.sub(r"[.,]0+$|^-$", "", cells[column]) for column in columns)
+            month = own or month  # a spreadsheet's merged cell is saved once
+            cells[columns[0]] = f"{month} {third}".strip()
             del cells[columns[1]]
         elif separator == " " and len(cells) == 2 + INTERVALS and period_in(" ".join(cells[:2])):
             cells[:2] = [" ".join(cells[:2])]
@@ -212,7 +213,7 @@ def read_table(path: Path) -> CutInTable:
     content = read_bytes(path, MAX_BYTES)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path}: is a workbook; save the sheet as CSV")
-    text = decode_text(content, path)
+    text = decode_text(content, path).replace("\u00a0", " ")
     if unit := _OTHER_UNIT.search(re.sub(r"(?m)^#.*", "", text.lower())):
         line = next(n for n, s in enumerate(text.lower().split("\n"), 1) if unit[0] in s)
         raise InputError(f"{path}:{line}: speaks of {unit[0]}; convert the cut-ins to m/s")

@@ -47,6 +47,7 @@ _HARMLESS = re.compile(
 )
 # Beside a bare time of day, where no column is simply the date. The calendar's date comes first.
 _OTHER_DATES = ("(actual|recording|calendar)date", ".*(night|nacht|nuit).*|date12")
+_A_DATE = r"\w+\W+\w+\W+\d.*|\d{5}([.,]0+)?|\d{8}"  # also as a spreadsheet's day count
 _CALLS_OF_A_RECORDING = ("n", "calls")
 
 
@@ -124,9 +125,9 @@ def holds_whole_numbers(table: Table, column: int) -> bool:
     return bool(cells) and all(re.fullmatch(r"\d{1,5}([.,]0+)?", cell) for cell in cells)
 
 
-def _all_like(table: Table, column: int, pattern: str) -> bool:
+def _mostly_like(table: Table, column: int, pattern: str) -> bool:
     cells = _sample(table, column)
-    return bool(cells) and all(re.fullmatch(pattern, cell) for cell in cells)
+    return 2 * sum(bool(re.fullmatch(pattern, cell)) for cell in cells) > len(cells)
 
 
 def _holds_names(table: Table, column: int) -> bool:
@@ -155,13 +156,16 @@ def _time_columns(table: Table, found: dict[str, list[int]]) -> tuple[int, int |
             f"{table.header[found['name'][0]]!r} hold no time like _20240713_223107; give "
             f"--detections-column time= one of {listed(table.header, 40)}"
         )
-    if stamps == found["time"] and _all_like(table, stamps[0], r"\d\d?:\d\d(:[\d.]+)?( ?[AP]M)?"):
+    if stamps == found["time"] and _mostly_like(
+        table, stamps[0], r"\d\d?:\d\d(:[\d.]+)?( ?[AP]M)?"
+    ):
         return _date_beside(table, stamps[0]), stamps[0], False
     return stamps[0], clock, False
 
 
 def _date_beside(table: Table, clock: int) -> int:
-    dated = [n for n in range(len(table.header)) if _all_like(table, n, r"\d+[-./]\w+[-./]\d+.*")]
+    others = (n for n in range(len(table.header)) if n != clock)
+    dated = [n for n in others if _mostly_like(table, n, _A_DATE)]
     for pattern in _OTHER_DATES:
         if fitting := [n for n in dated if re.fullmatch(pattern, header_key(table.header[n]))]:
             return fitting[0]

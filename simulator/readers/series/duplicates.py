@@ -50,6 +50,7 @@ class Origin:
     wall_s: Floats
     has_offsets: bool
     telling_apart: Callable[[Rows], str | None]
+    ignores_offsets: bool
 
 
 def without_duplicates(rows: Rows, origin: Origin, losses: Losses, remarks: Remarks) -> Rows:
@@ -99,7 +100,8 @@ def _judge(rows: Rows, firsts: Ints, sizes: Ints, origin: Origin, remarks: Remar
 
 def _clock_doubt(rows: Rows, doubled_s: Floats, origin: Origin) -> Remark | None:
     offset_s = origin.wall_s[rows.index] - rows.time_s
-    offset_s *= origin.has_offsets  # those of a zone are ours, and not the file's
+    # Those of a zone are ours, and not the file's. But in place of false ones they are as false.
+    offset_s *= origin.has_offsets or origin.ignores_offsets
     return summer_time_doubt(rows.time_s, offset_s, doubled_s)
 
 

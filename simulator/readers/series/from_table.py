@@ -55,9 +55,10 @@ def read_pieces(
     times = times_of(table, layout, cells, _sequences(names, sources), options, remarks)
     progress(0.7)
     instants = times.instants
-    has_offsets = instants.has_offsets and not options.ignore_offsets
+    ignored = instants.has_offsets and bool(options.ignore_offsets)
+    has_offsets = instants.has_offsets and not ignored
     telling_apart = partial(_telling_apart, table, cells)
-    origin = Origin(cells.place, cells.at, instants.wall_s, has_offsets, telling_apart)
+    origin = Origin(cells.place, cells.at, instants.wall_s, has_offsets, telling_apart, ignored)
     pieces, dropped = [], dict(instants.dropped)
     for name, index in _rows_by_name(names, ~np.isnan(instants.utc_s)):
         if name is None:

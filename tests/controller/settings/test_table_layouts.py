@@ -68,6 +68,7 @@ def test_french_months(tmp_path):
         ("Zeitraum", ("01.05.-10.05.", "11.5. bis 20.5.", "21.-31.05.")),
         ("Mois", ("début mai", "mi-mai", "fin mai")),
         ("Mois", ("mai D1", "mai D2", "mai D3")),
+        ("month;third", ("5.0;1.0", "5.0;2.0", "5.0;3.0")),
         ("Monat;Dekade", ("Mai;1", ";2", ";3")),
         ("Monat;Monatsdrittel", ("5;I", "5;II", "5;III")),
     ],

@@ -125,3 +125,9 @@ def test_a_wrong_zone_for_plain_stamps_has_a_remedy_that_works(
     document = sim("inspect", path, *remedy(warning), "--json").json
     assert seconds(document["turbines"][0]["start"]) == truth.start_s
     assert (document["turbines"][0]["slots"], document["warnings"]) == (1500, [])
+
+
+def test_false_offsets_that_are_ignored_in_the_sites_zone_still_get_the_remedy():
+    reading = read_series(HAUTE_BORNE, ReadOptions(default_zone=BERLIN, ignore_offsets=True))
+    (doubled,) = (text for text in reading.warnings if "twice in spring" in text)
+    assert remedy(doubled) == ["--ignore-offsets", "--timezone", "UTC"]
