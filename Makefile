@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: deb demo node-opcua test soak lint bench schema
+.PHONY: deb demo node-opcua test soak mutants lint bench schema
 
 demo: $(VENV)/.sim
 	$(BIN)/batcurtail-sim demo --out demo-site
@@ -18,6 +18,11 @@ test: $(VENV)/.dev
 NIGHTS ?= 20000
 soak: $(VENV)/.dev
 	$(BIN)/python -m tests.support.faults.soak $(NIGHTS)
+
+PERCENT ?= 100
+SEED ?= 1
+mutants: $(VENV)/.mutants
+	$(BIN)/python -m tests.support.mutants $(ONLY) --percent $(PERCENT) --seed $(SEED)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -39,4 +44,8 @@ $(BIN)/pip:
 
 $(VENV)/.sim $(VENV)/.dev: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) '.[$*]'
+	touch $@
+
+$(VENV)/.mutants: tests/support/mutants/constraints.txt $(VENV)/.dev
+	$(INSTALL) '.[mutants]' --constraint $<
 	touch $@
