@@ -17,7 +17,7 @@ from simulator.readers.columns.headers import (
     signal_of,
     unit_named,
 )
-from simulator.readers.columns.stated_units import ForeignUnitError, measure_of
+from simulator.readers.columns.stated.units import ForeignUnitError, measure_of
 from simulator.readers.columns.vocabulary import VOCABULARY
 from simulator.readers.message_parts import Remarks, column_option, listed
 from simulator.readers.options import ReadOptions

@@ -7,8 +7,8 @@ from simulator.readers.columns import vocabulary as words
 from simulator.readers.columns.channels import Channel, choose_channels
 from simulator.readers.columns.column import Column, asked_for, columns_of, is_left_out
 from simulator.readers.columns.headers import bare_time, is_word, name_rank, signal_of, time_kind
-from simulator.readers.columns.quality import quality_columns
-from simulator.readers.columns.stated_zones import OFFSET_KEY, OFFSET_UNITS, ZONE_KEY
+from simulator.readers.columns.stated.quality import quality_columns
+from simulator.readers.columns.stated.zones import OFFSET_KEY, OFFSET_UNITS, ZONE_KEY
 from simulator.readers.columns.time_columns import date_parts, parts_of, time_columns
 from simulator.readers.columns.vocabulary import VOCABULARY
 from simulator.readers.columns.wide import side_by_side, under_names

@@ -12,7 +12,7 @@ from simulator.readers.columns.channels import Channel, choose_channels
 from simulator.readers.columns.column import Column
 from simulator.readers.columns.headers import header_key
 from simulator.readers.columns.layout import Layout, Listing
-from simulator.readers.columns.quality import bad_rows
+from simulator.readers.columns.stated.quality import bad_rows
 from simulator.readers.columns.units_and_markers import (
     IMPOSSIBLE,
     MARKER,

@@ -7,9 +7,9 @@ import numpy as np
 from controller.files import from_csv_text
 from simulator.readers.columns import vocabulary as words
 from simulator.readers.columns.column import Column, asked_for
-from simulator.readers.columns.file_statements import declared_turbine
 from simulator.readers.columns.headers import name_rank
 from simulator.readers.columns.layout import Layout
+from simulator.readers.columns.stated.statements import declared_turbine
 from simulator.readers.options import ReadOptions
 from simulator.readers.series.turbine_matching import name_key, wanted_ids
 from simulator.readers.tables.cells import Cells, Table

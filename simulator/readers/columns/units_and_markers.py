@@ -12,7 +12,7 @@ from controller.core.units import UNITS, Unit, unit_name
 from controller.errors import InputError
 from simulator.readers.columns.channels import Channel
 from simulator.readers.columns.doubts import doubt_about
-from simulator.readers.columns.stated_units import ASSUMED, unit_option
+from simulator.readers.columns.stated.units import ASSUMED, unit_option
 from simulator.readers.message_parts import Remarks
 from simulator.readers.series.understood import EMPTY
 from simulator.readers.tables.cells import Cells

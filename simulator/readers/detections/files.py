@@ -11,8 +11,8 @@ import polars as pl
 from controller.core.slots import SLOT_S, Floats, Ints
 from controller.errors import InputError
 from simulator.readers.columns.column import columns_of as columns_of_head
-from simulator.readers.columns.file_statements import stated_stamp
 from simulator.readers.columns.named_columns import NamedColumns
+from simulator.readers.columns.stated.statements import stated_stamp
 from simulator.readers.detections import remarks as say
 from simulator.readers.detections.columns import Columns, columns_of, has_time, holds_whole_numbers
 from simulator.readers.detections.labels import (

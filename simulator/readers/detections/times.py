@@ -11,8 +11,8 @@ import polars as pl
 from controller.core.calendar.zones import zone_or_offset
 from controller.core.slots import DAY_S, Floats
 from controller.errors import InputError
-from simulator.readers.columns.file_statements import stated_zone
 from simulator.readers.columns.headers import header_key
+from simulator.readers.columns.stated.statements import stated_zone
 from simulator.readers.detections import remarks as say
 from simulator.readers.detections.columns import TIME_IN_NAME, Columns
 from simulator.readers.detections.options import DetectorOptions

@@ -9,9 +9,9 @@ import numpy as np
 from controller.core.remarks import Phrase
 from controller.core.slots import Floats
 from controller.errors import InputError
-from simulator.readers.columns.file_statements import Clock, clock_of, stamp_of, stated_date_order
 from simulator.readers.columns.layout import Layout
-from simulator.readers.columns.stated_zones import zone_in, zone_stated
+from simulator.readers.columns.stated.statements import Clock, clock_of, stamp_of, stated_date_order
+from simulator.readers.columns.stated.zones import zone_in, zone_stated
 from simulator.readers.message_parts import Remarks, listed
 from simulator.readers.options import ReadOptions, Stamp
 from simulator.readers.tables.cells import Cells, Table

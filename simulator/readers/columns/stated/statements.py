@@ -12,7 +12,7 @@ from controller.core.remarks import Phrase
 from simulator.readers.columns import vocabulary as words
 from simulator.readers.columns.column import Column, columns_of
 from simulator.readers.columns.headers import header_key, stamp_named
-from simulator.readers.columns.stated_zones import StatedZone, zone_stated
+from simulator.readers.columns.stated.zones import StatedZone, zone_stated
 from simulator.readers.columns.wide import is_turbine_name
 from simulator.readers.message_parts import Remarks, in_turn
 from simulator.readers.options import DateOrder, ReadOptions, Stamp
