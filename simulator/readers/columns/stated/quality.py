@@ -32,7 +32,7 @@ def bad_rows(cells: Cells, qualities: Sequence[Column], column: int) -> Bools | 
     """The rows in which a column's value is called bad; None if nothing judges that column."""
     bare = [one for one in qualities if not _subject(one)]
     header = header_key(cells.header[column])
-    named = (one for one in qualities if one not in bare and header.startswith(_subject(one)))
+    named = (one for one in qualities if one not in bare and re.match(_subject(one), header))
     # One bare `Quality` is about its whole row. Of several, each is about the column before it.
     unnamed = (one for one in bare if len(bare) == 1 or one.index == column + 1)
     if (own := next(named, None) or next(unnamed, None)) is None:
@@ -41,4 +41,6 @@ def bad_rows(cells: Cells, qualities: Sequence[Column], column: int) -> Bools | 
 
 
 def _subject(quality: Column) -> str:
-    return _HEADER.sub(r"\1", header_key(quality.header))
+    """A pattern for the start of the headers that it judges. `WTG1` is not that of `WTG10`."""
+    subject = _HEADER.sub(r"\1", header_key(quality.header))
+    return subject + r"(?!\d)" * subject[-1:].isdigit()

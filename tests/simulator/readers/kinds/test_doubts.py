@@ -248,3 +248,9 @@ def test_a_converted_file_is_not_changed_again_by_the_data_section(sim, tmp_path
     sim("inspect", once, "--config", site, "--out", twice)
     assert twice.read_text() == once.read_text()
     same(read_series(twice).series[0].wind_speed_mps, [5, 6])
+
+
+def test_a_turbines_quality_is_not_anothers(tmp_path):
+    header = "time,WTG1 Wind speed,WTG1 Quality,WTG10 Wind speed"
+    one, ten = read_lines(tmp_path, header, *slot_lines(["5,Good,6", "0,Bad,7", "5,Good,8"])).series
+    same([*one.wind_speed_mps, *ten.wind_speed_mps], [5, np.nan, 5, 6, 7, 8])
