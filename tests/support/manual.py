@@ -25,6 +25,7 @@ from tests.support.sites import DATA, seconds
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", ROOT / "systemd" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+CONTRIBUTING = ROOT / "CONTRIBUTING.md"
 
 _LATER_S = seconds("2024-01-01T00:00Z") - seconds("2014-01-01T00:00Z")
 _WEST_M, _NORTH_M = 528_900, 5_328_300  # around 48.1 N 9.4 E
