@@ -69,7 +69,7 @@ def test_the_commands_run_in_order(page, desk, edge, sim):
         manual.write_reference(desk, 1999)
     with ExitStack() as servers:
         for example in examples(page):
-            if page.stem in ("permits", "opcua"):  # these commands are about the YAML above them
+            if page.stem in ("permits", "opcua", "einstieg"):  # they use the YAML above them
                 write_joined("site.yaml", example.fragment)
             program = example.program
             argv = [f for word in example.words for f in expanded(word)]
@@ -107,7 +107,7 @@ def anchors(page):
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=name_of)
+@pytest.mark.parametrize("page", [*PAGES, manual.CONTRIBUTING], ids=name_of)
 def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / file if file else page
@@ -122,3 +122,11 @@ def test_the_readme_lists_every_page_and_the_reference_every_key():
     keys = {key for part in (schema, *schema["$defs"].values()) for key in part["properties"]}
     reference = "".join(page.read_text() for page in PAGES[2:])
     assert [key for key in keys if not re.search(rf"`{key}[`:]", reference)] == []
+
+
+def test_the_files_that_contributors_are_sent_to_exist():
+    tops = ("controller", "simulator", "tests", "docs")
+    paths = [str(path) for top in tops for path in (ROOT / top).rglob("*")]
+    named = re.findall(r"`([\w/]+/(?:\w+\.(?:py|md))?)`", manual.CONTRIBUTING.read_text())
+    assert len(named) > 20
+    assert [n for n in named if not any(path.endswith(n.rstrip("/")) for path in paths)] == []
