@@ -12,6 +12,7 @@ from controller.runtime.account.book import (
     Correction,
     Origin,
     meter_of,
+    opened,
     with_level,
     year_of,
 )
@@ -30,6 +31,7 @@ class Account:
         self.year: int | None = None
         self._followed: Turbine | None = None
         self._mismatch: str | None = None
+        self._opening_level = 0
 
     @property
     def ledger(self) -> Ledger | None:
@@ -37,7 +39,8 @@ class Account:
 
     @property
     def level(self) -> int:
-        return self.ledger.level if self.ledger else 0
+        """Shadow mode without an account shows what a first start in service would do."""
+        return self.ledger.level if self.ledger else self._opening_level
 
     def follows(self, turbine: Turbine) -> bool:
         """Whether the last decision was made with these very settings."""
@@ -54,7 +57,7 @@ class Account:
         is_new = year != self.year or not self.follows(turbine)
         if not self.follows(turbine):
             self._followed, self._mismatch = turbine, guard_mismatch(turbine)
-        self.year = None if meter is None else year
+        self.year, self._opening_level = None if meter is None else year, 0
         if meter is None:
             return 0
         if is_new:
@@ -63,6 +66,8 @@ class Account:
             self.book.advance(turbine, meter, slot_s, wind_speed_mps, stopped_share)
         if self.ledger is not before and not self._context.shadow:
             self._store()
+        if self.ledger is None:
+            self._opening_level = opened(turbine, slot_s).level
         return self.level
 
     def correct(self, turbine: Turbine, correction: Correction) -> None:
@@ -101,11 +106,11 @@ class Account:
 
     def journal_fields(self) -> dict[str, Any]:
         """For a decision's entry."""
-        if (ledger := self.ledger) is None or self._followed is None:
+        if self.year is None or self._followed is None:
             return {}
         return {
-            "guard_level": ledger.level if self._followed.rulebook.guard else None,
-            "budget_spent": None if self._context.shadow else ledger.spent,
+            "guard_level": self.level if self._followed.rulebook.guard else None,
+            "budget_spent": self.ledger.spent if self.ledger and not self._context.shadow else None,
         }
 
     def alarms(self, turbine: Turbine) -> dict[Code, str]:

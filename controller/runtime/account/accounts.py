@@ -5,12 +5,14 @@ That reads a season of the journal, so it runs in a thread, for one turbine at a
 """
 
 import asyncio
+from contextlib import suppress
+from dataclasses import replace
 
 from controller.errors import InputError
 from controller.runtime.account.account import Account
 from controller.runtime.account.book import Book, meter_of
 from controller.runtime.account.corrections import read_corrections, remove_corrections
-from controller.runtime.account.history import has_decision, worked_out
+from controller.runtime.account.history import has_decision, shadow_saw_a_stop, worked_out
 from controller.runtime.context import Context
 from controller.runtime.journal.reading import read_accounts
 from controller.runtime.process.clock import elapsed_s, is_plausible
@@ -29,6 +31,15 @@ class Accounts:
         }
         self._working: asyncio.Task[None] | None = None
         self._retry_at_s = 0.0
+        for turbine in () if context.shadow else context.site.turbines:
+            self._look_for_shadow(turbine.id, self.of(turbine.id).book)
+
+    def _look_for_shadow(self, turbine_id: str, book: Book) -> None:
+        """The time since the last service will be charged as unobserved. Shadow may know better."""
+        if (year := max(book.origins, default=0)) in book.ledgers:
+            with suppress(InputError):  # the journal has alarms of its own
+                if shadow_saw_a_stop(self._folder.journal, turbine_id, book.ledgers[year].slot_s):
+                    book.origins[year] = replace(book.origins[year], is_estimate=True)
 
     def of(self, turbine_id: str) -> Account:
         if turbine_id not in self._accounts:

@@ -1,7 +1,8 @@
 """A year's account, worked out anew from the journal. Every call here may block.
 
 The first decision of a slot holds the wind and the stopped share of the slot before it: just what
-the account was charged with. Decisions in shadow mode are left out.
+the account was charged with. Shadow mode is never charged: its slots are unobserved like those
+without any daemon, except that a rotor which it measured as stopped costs nothing.
 """
 
 import math
@@ -39,14 +40,15 @@ def _read(
     rows = np.full(((to_s - from_s) // SLOT_S + 1, len(_COLUMNS)), np.nan)
     decided, has_shadow = np.zeros(len(rows), dtype=bool), False
     for entry in read_entries(journal, from_s, to_s + SLOT_S, turbine_id):
-        if entry.kind != "decision" or entry.occasion == "exit" or entry.budget_spent is None:
+        if entry.kind != "decision" or entry.occasion == "exit":
             continue
         index = ((entry.slot_s or 0) - from_s) // SLOT_S
-        if entry.mode == "shadow":
-            has_shadow = True
-        elif 0 <= index < len(rows):
+        is_shadow, is_charged = entry.mode == "shadow", entry.budget_spent is not None
+        has_shadow |= is_shadow and is_charged  # only format 1 did that
+        if 0 <= index < len(rows) and (entry.stopped_share == 1 if is_shadow else is_charged):
             values = np.array([getattr(entry, name) for name in _COLUMNS], dtype=np.float64)
-            decided[index], rows[index] = True, np.where(np.isnan(rows[index]), values, rows[index])
+            rows[index] = np.where(np.isnan(rows[index]), values, rows[index])
+            decided[index] |= not is_shadow
     first = int(np.argmax(decided)) if decided.any() else len(rows) - 1
     wind_mps, stopped, _, rotor_rpm, power_kw = rows[first + 1 :].T
     charged = np.diff(rows[first:, _COLUMNS.index("budget_spent")])
@@ -102,6 +104,11 @@ def worked_out(
 def _reaches_back(journal: Path, since_s: int) -> bool:
     """An account's opening and each correction leave an entry in their slot."""
     return any(read_entries(journal, since_s, since_s + SLOT_S))
+
+
+def shadow_saw_a_stop(journal: Path, turbine_id: str, since_s: int) -> bool:
+    entries = read_entries(journal, since_s, turbine=turbine_id)
+    return any(entry.mode == "shadow" and entry.stopped_share == 1 for entry in entries)
 
 
 def has_decision(journal: Path, turbine_id: str, slot_s: int) -> bool:

@@ -46,6 +46,32 @@ async def test_a_shadow_run_only_looks_at_the_account_of_the_service(tmp_path):
     assert await budget_after(rig, "00:05") == before
 
 
+async def service_around(folder, shadow, stalled):
+    rig = guarded(folder, "22:00", watch_period_s=60)
+    rig.plant.wind_mps, rig.plant.ignores_commands, rig.plant.stalled = 3.0, True, stalled
+    before = await budget_after(rig, "21:59", 120)
+    if shadow:
+        rig.shadow = True
+        await budget_after(rig, "22:02", 3 * 3600)
+    rig.shadow = False
+    return (await budget_after(rig, "01:03", 300))["spent"] - before["spent"]
+
+
+@fast
+async def test_shadow_between_two_services_adds_nothing_and_frees_a_stopped_rotor(tmp_path):
+    off = await service_around(tmp_path / "a", shadow=False, stalled=True)
+    assert await service_around(tmp_path / "b", shadow=True, stalled=False) == off > 0.02
+    assert await service_around(tmp_path / "c", shadow=True, stalled=True) < off / 4
+
+
+@fast
+async def test_shadow_shows_the_level_with_which_the_service_would_open(tmp_path):
+    rig = guarded(tmp_path, "23:00", model=MODEL | {"budget": 1.0}, shadow=True)
+    rig.plant.wind_mps = 8.0
+    assert await budget_after(rig, "23:00") is None
+    assert (rig.decisions[-1].command, rig.decisions[-1].guard_level) == ("stop", 1)
+
+
 @fast
 async def test_seven_nights_off_raise_the_alarm_and_cost_nothing_once_corrected(tmp_path):
     rig = planned(tmp_path, "2026-08-05T12:00Z")
