@@ -84,6 +84,8 @@ def _text(site: Site, day: int | None) -> str:
         lines += _night_lines(site, "Tonight" if day is None else "Night", night)
         for each in later:
             lines += _night_lines(site, "Next protected night", each)
+        if turbine.rulebook.guard:
+            lines.append("The budget guard may stop in more wind: `status` and `explain` show it.")
         alike.setdefault("\n".join(lines), []).append(turbine.id)
     place = f"latitude {site.clock.latitude:g}, longitude {site.clock.longitude:g}, {site.zone}"
     parts = [f"{site.path} is valid: {site.name}, {place}"]

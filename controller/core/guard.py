@@ -4,12 +4,13 @@ A plan supplies a ladder of ever stricter tables and the risk to expect under ea
 of a day the guard takes the lowest level at which risk spent plus risk expected stays under the
 budget. Level 0 is the planned table, and no level goes below it. The top levels cost much energy
 and save almost nothing, so the guard stops where all further steps together would save less than
-`LEAST_SAVING` of the budget in the nights that are left.
+`LEAST_SAVING` of the budget: see `highest_level`.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -20,9 +21,13 @@ from controller.core.risk import Budget, Exposure
 from controller.core.slots import Floats
 from controller.core.table import CutInTable
 
-__all__ = ["LEAST_SAVING", "Guard", "Ledger"]
+__all__ = ["LEAST_SAVING", "Base", "Guard", "Ledger"]
+
+# What level 0 is: a table that was made for the budget, a milder one that needs the guard, or none.
+Base: TypeAlias = Literal["table", "mild_table", "no_table"]
 
 LEAST_SAVING = 0.01
+_FEWEST_NIGHTS = 14
 # Once only the reserve is left, a night may bring several times its expected risk and still fit.
 _SPENDABLE_RESERVE = 0.125
 
@@ -39,6 +44,7 @@ class Guard:
     reserve: float  # the share of the budget held back for the last nights' bad luck
     usual_wind_mps: float = USUAL_WIND_MPS  # see `RiskMeter.fitted`
     planned_for: Mapping[str, float | str] = field(default_factory=dict)  # see guard_settings.py
+    base: Base = "table"
 
     @property
     def meter(self) -> RiskMeter:
@@ -73,14 +79,21 @@ class Guard:
     def is_in_season(self, slot_s: int) -> bool:
         return bool(self.budget.season.contains(np.array([self.clock.day_of(slot_s)]))[0])
 
-    def highest_level(self, day: int) -> int:
-        """The first level from which all further steps would save too little."""
+    def highest_level(self, day: int, spent: float) -> int:
+        """The first level from which all further steps would save too little in the nights left.
+
+        While the budget can still be kept, at least the last `_FEWEST_NIGHTS` count. A whole night
+        expects less than `LEAST_SAVING`, so the guard would otherwise let go of the last ones,
+        and one calm night brings three times what it expects.
+        """
+        if spent < self.budget.limit:
+            day = min(day, int(self.budget.season.days_in(date_of(day).year)[-_FEWEST_NIGHTS:][0]))
         expected = self.expected_from(day)
         return int(np.argmax(expected - expected.min() < LEAST_SAVING * self.budget.limit))
 
     def trimmed(self) -> "Guard":
         """Without the levels that it would not use on any day."""
-        top = self.highest_level(int(self.budget.season.days_in(2025)[0]))
+        top = self.highest_level(int(self.budget.season.days_in(2025)[0]), 0.0)
         return replace(self, tables=self.tables[:top], expected=self.expected[: top + 1])
 
     def level(self, day: int, spent: float, blind_slots: int) -> int:
@@ -91,7 +104,7 @@ class Guard:
         seen_share = 1 - blind_slots / _slots_due(self.clock, self.budget.season, year)
         left = self.budget.limit * seen_share - spent
         allowed = max(left - self.reserve * self.budget.limit, left * _SPENDABLE_RESERVE)
-        highest = self.highest_level(day)
+        highest = self.highest_level(day, spent)
         fitting = np.flatnonzero(self.expected_from(day)[:highest] < allowed)
         return int(fitting[0]) if len(fitting) else highest
 

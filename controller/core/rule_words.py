@@ -61,6 +61,11 @@ _WORDS = {
         "The budget guard raises these cut-ins to stay below {budget:g}, and never lowers them.",
         "Eine Nachführung hebt diese Werte an, um unter {budget:g} zu bleiben, und senkt sie nie.",
     ),
+    "mild_table": ("They are not enough without it.", "Ohne sie reichen die Werte nicht aus."),
+    "no_table": (
+        "There is no table: only the budget guard sets cut-ins, to stay below {budget:g}.",
+        "Es gibt keine Tabelle: Nur eine Nachführung setzt Werte, um unter {budget:g} zu bleiben.",
+    ),
     "margin": (
         "A stopped turbine is released {wind:g} m/s above the cut-in.",
         "Eine abgeschaltete Anlage wird erst {wind:g} m/s über der Anlaufwindgeschwindigkeit "
@@ -151,8 +156,10 @@ def rule_sentences(rule: Rule, rulebook: Rulebook) -> Iterator[Remark]:
         yield _say("bats", minutes=terms.bats.hold_s / 60)
         if terms.bats.fallback_cut_in_mps is not None:
             yield _say("fallback", wind=terms.bats.fallback_cut_in_mps)
-    if rulebook.guard is not None and rulebook.guard.rule == rule.name:
-        yield _say("guard", budget=rulebook.guard.budget.limit)
+    if (guard := rulebook.guard) is not None and guard.rule == rule.name:
+        yield _say("no_table" if guard.base == "no_table" else "guard", budget=guard.budget.limit)
+        if guard.base == "mild_table":
+            yield _say("mild_table")
 
 
 def table_rows(rule: TableRule) -> Iterator[tuple[Remark, list[float | None]]]:

@@ -142,7 +142,10 @@ class _Loader:
             needs = "model, a site_factor and rotor_diameter_m"
             self.source.report(place, f"the guard needs {needs}; add them")
             return None
-        return self._read(place, name, lambda path: read_guard(path, rule, clock, budget))
+        guard = self._read(place, name, lambda path: read_guard(path, rule, clock, budget))
+        if guard and guard.base != "no_table" and not (rules[index].table or rules[index].window):
+            self.source.report(place, "was planned above a table; give that table too")
+        return guard
 
     def turbines(self, site: SiteSettings, clock: NightClock) -> Iterator[Turbine]:
         shared = tuple(self.rule(r, ("rules", i), clock) for i, r in enumerate(site.rules))

@@ -205,7 +205,8 @@ def key_problems(rule: Mapping[str, object]) -> Iterator[str]:
     """Keys of a raw rule that do not fit together, whether or not their values are valid."""
     given = {key for key, value in rule.items() if value is not None}
     windowed = given & {"window", "cut_in_mps"}
-    if windowed if "table" in given else len(windowed) < 2:
+    has_table = "table" in given or ("guard" in given and not windowed)  # a guard has its own
+    if windowed if has_table else len(windowed) < 2:
         yield "give either table, or both window and cut_in_mps"
     elif "guard" in given and windowed:
         yield "a guard raises a table; remove guard from this window rule"

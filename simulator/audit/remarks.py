@@ -62,8 +62,24 @@ SILENT_DETECTOR = Phrase(
     de="die Anlage lief in {nights} Nächten, weil der Detektor schwieg, und er meldete nie eine "
     "Fledermaus. Er ist zu prüfen",
 )
+GUARD_IGNORED = Phrase(
+    "audit.guard_ignored",
+    en="the plan keeps the budget only with its guard, but the rotor turned in {slots:,} slots "
+    "that the guard would have stopped, and {fatalities:.2f} fatalities are over the budget. "
+    "Check that the daemon was in service, and its account with `batcurtail budget`",
+    de="die Planung hält die Schwelle nur mit ihrer Nachführung ein, doch der Rotor drehte in "
+    "{slots:,} Intervallen, in denen diese abgeschaltet hätte; {fatalities:.2f} Schlagopfer "
+    "liegen über der Schwelle",
+)
 
 # What was found beside the verdict.
+GUARD_UNCHECKED = Phrase(
+    "audit.guard_unchecked",
+    en="the plan needs its guard, and a part of a season cannot show that it keeps the budget; "
+    "audit the whole season too",
+    de="die Planung braucht ihre Nachführung; ob diese die Schwelle einhält, zeigt erst die "
+    "Prüfung der ganzen Saison",
+)
 FALSE_ROTOR = Phrase(
     "audit.false_rotor",
     en="the rotor speed shows standstill most of the time that the turbine produces, so it is not "

@@ -18,6 +18,7 @@ from simulator.audit.classes import SlotClass, SlotRows
 from simulator.audit.clock import ClockShift, can_test_clock, find_clock_shift
 from simulator.audit.demands import schedule_of
 from simulator.audit.episodes import Episode, episodes_of
+from simulator.audit.guarding import ignored_guard_slots, needs_guard
 from simulator.audit.motion import Evidence
 from simulator.audit.periods import AuditYear
 from simulator.audit.risk import Risk, risk_of
@@ -96,8 +97,17 @@ def _doubts(slots: SeasonSlots, totals: Totals) -> Iterator[Remark]:
         yield from wind_doubts(slots.year, WHOLE_YEAR)
 
 
-def _warnings(slots: SeasonSlots, totals: Totals) -> Iterator[Remark]:
+def _guard_doubts(slots: SeasonSlots, risk: Risk) -> Iterator[Remark]:
+    budget, fatalities = slots.turbine.budget, risk.fatalities or risk.observed or 0.0
+    is_over = budget is not None and fatalities >= budget.limit
+    if is_over and needs_guard(slots) and (count := ignored_guard_slots(slots)):
+        yield remarks.GUARD_IGNORED(fatalities=fatalities, slots=count)
+
+
+def _warnings(slots: SeasonSlots, totals: Totals, risk: Risk) -> Iterator[Remark]:
     year, rulebook = slots.year, slots.turbine.rulebook
+    if needs_guard(slots) and risk.fatalities is None and slots.commands is None:
+        yield remarks.GUARD_UNCHECKED()
     if slots.motion.has_false_rotor:
         yield remarks.FALSE_ROTOR()
     if totals.refuted_slots:
@@ -159,7 +169,7 @@ def audit_season(
     """Of a season that has audited slots. `whole` has all of its days."""
     risk, criteria = risk_of(slots, whole), slots.criteria
     totals = totals_of(slots, risk)
-    doubts = tuple(_doubts(slots, totals))
+    doubts = (*_doubts(slots, totals), *_guard_doubts(slots, risk))
     fails = totals.missed_slots > criteria.max_missed_slots
     fails |= _is_above(totals.no_data_slots, 1 - criteria.min_coverage, totals.protected_slots)
     audited_s = slots.year.position.slots_s[slots.audited]
@@ -174,7 +184,7 @@ def audit_season(
         evidence=slots.motion.evidence,
         totals=totals,
         doubts=doubts,
-        warnings=tuple(_warnings(slots, totals)),
+        warnings=tuple(_warnings(slots, totals, risk)),
         spent_until_s=risk.spent_until_s,
         clock_tested=clock_tested,
         clock_shift=find_clock_shift(slots) if clock_tested else None,

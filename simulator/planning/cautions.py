@@ -27,7 +27,7 @@ def _about_rules(turbine: Turbine, plan: TurbinePlan, change: RuleChange) -> Ite
     guard = turbine.rulebook.guard
     if guard and change.old and guard.rule == change.old.name and not plan.guard:
         yield say.GUARD_DROPPED(rule=guard.rule)
-    if plan.table is None:
+    if not plan.has_rule:
         return
     if change.old and change.old.terms.bats:
         yield say.TRIGGER_DROPPED(rule=change.new.name)
@@ -79,6 +79,8 @@ def plan_warnings(
         staying = change.in_season(plan.trial.others.rules)
         how = say.BY_OTHER_RULES(rules=staying) if staying else say.WITH_NO_STOP()
         yield (say.NO_TABLE if plan.table is None else say.TABLE_IN_RESERVE)(how=how)
+    if plan.table is None and plan.guard:
+        yield say.GUARD_ALONE(rule=plan.trial.name)
 
 
 def plan_notices(turbine: Turbine, change: RuleChange) -> Iterator[str]:

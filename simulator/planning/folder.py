@@ -12,7 +12,6 @@ from ruamel.yaml import YAML
 
 from controller import __version__
 from controller.command_line import json_text
-from controller.core.table import CutInTable
 from controller.files import refuse_existing, refuse_overwriting, replacing, sha256_of
 from controller.settings.files.plan_files import activity_model_text, guard_text
 from controller.settings.files.table_file import table_text
@@ -57,9 +56,10 @@ class _Folder:
                     self.files[self._kept[path]] = path.read_bytes()
                 section[key] = self._kept.get(path, str(path))
 
-    def _new_rule(self, plan: TurbinePlan, table: CutInTable) -> dict[str, Any]:
+    def _new_rule(self, plan: TurbinePlan) -> dict[str, Any]:
         rule = copy.deepcopy(self.plan.changes[plan.id].new_keys)
-        rule["table"] = self._add(plan.id, ".csv", table_text(table))
+        if plan.table is not None:
+            rule["table"] = self._add(plan.id, ".csv", table_text(plan.table))
         if plan.guard is not None:
             rule["guard"] = self._add(plan.id, ".guard.json", guard_text(plan.guard))
         return rule
@@ -67,8 +67,8 @@ class _Folder:
     def _add_plan(self, entry: dict[str, Any], plan: TurbinePlan) -> None:
         """To a turbine's entry in the site file."""
         before, after = self.plan.site.turbine(plan.id).rulebook, plan.rulebook
-        if plan.table is not None:
-            entry["rules"].append(self._new_rule(plan, plan.table))
+        if plan.has_rule:
+            entry["rules"].append(self._new_rule(plan))
         if after.hysteresis != before.hysteresis:
             entry["hysteresis"] = {"release_margin_mps": after.hysteresis.release_margin_mps}
         if after.cadence != before.cadence:

@@ -16,7 +16,7 @@ from simulator.planning.ladder import build_guard
 from simulator.planning.margins import Freedom, Variant, best_first, variants
 from simulator.planning.prices import CUT_INS_MPS, HIGHEST_CUT_IN_MPS
 from simulator.planning.published import published_table
-from simulator.planning.trial import Sample, Seasons, Trial
+from simulator.planning.trial import NO_TABLE, Sample, Seasons, Trial
 from simulator.planning.yardsticks import Score, flat_table, least_loss_scores, scores, verdict_of
 from simulator.replay.run import YearReplay, redecided
 from simulator.replay.verdict import Verdict
@@ -59,6 +59,10 @@ class TurbinePlan:
     reference_seasons_kept: int
 
     @property
+    def has_rule(self) -> bool:
+        return self.table is not None or self.guard is not None
+
+    @property
     def scores(self) -> list[Score]:
         """Those of what is written."""
         return self.comparison["guarded" if self.guard else self.method]
@@ -83,7 +87,9 @@ class TurbinePlan:
         return alone if self.guard and alone >= self.trial.budget.limit else None
 
     def kind_of(self, method: str) -> str:
-        """What a key of `comparison` stands for here: itself, `none` or `unguarded`."""
+        """What a key of `comparison` stands for: itself, `none`, `unguarded` or `guard_alone`."""
+        if method == "guarded" and self.table is None:
+            return "guard_alone"
         if method != self.method:
             return method
         return "none" if self.table is None else "unguarded" if self.guard else method
@@ -127,48 +133,54 @@ def _too_many_stops(fewest: int, freedom: Freedom) -> InputError:
     )
 
 
-def _needs_table(trial: Trial, seasons: Seasons, guarded: bool) -> bool:
-    """A guard raises a table, so it needs one wherever the budget is at all close."""
-    if not seasons.are_kept(trial, None):
-        return True
-    close = trial.fatalities(None, seasons.measured) > _UNGUARDED_SHARE * trial.budget.limit
-    return guarded and bool(close.any())
-
-
-def _level(variant: Variant, seasons: Seasons, guarding: Guarding) -> float | None:
-    """A variant's own level keeps the measured seasons. The reference's may ask for more."""
-    trial = variant.trial
-    if guarding == "two-way":
-        wider = replace(trial.budget, limit=TWO_WAY_BUDGET * trial.budget.limit)
-        trial = replace(trial, budget=wider)
-    elif not seasons.reference:
-        return variant.level
+def _level(variant: Variant, seasons: Seasons, trial: Trial) -> float | None:
     return seasons.mildest(trial, variant.prices.levels, variant.prices.table)
+
+
+def _without_table(variant: Variant, seasons: Seasons, guarding: Guarding) -> _Choice:
+    """Where the budget is close, a guard stands by."""
+    trial, prices, samples = variant.trial, variant.prices, [*seasons.measured, *seasons.reference]
+    most = trial.fatalities(None, seasons.measured).max()
+    if not guarding or most <= _UNGUARDED_SHARE * trial.budget.limit:
+        return _Choice(trial, None)
+    return _Choice(trial, None, build_guard(trial, NO_TABLE, prices, 0.0, samples, "no_table"))
+
+
+def _with_mild_table(variant: Variant, seasons: Seasons) -> _Choice | None:
+    """None if it would stop nothing, or miss a measured season even with its guard."""
+    trial, prices, measured = variant.trial, variant.prices, seasons.measured
+    wider = replace(trial, budget=replace(trial.budget, limit=TWO_WAY_BUDGET * trial.budget.limit))
+    if seasons.are_kept(wider, None) or (level := _level(variant, seasons, wider)) is None:
+        return None
+    table = prices.table(level)
+    choice = _Choice(trial, table, build_guard(trial, table, prices, level, measured, "mild_table"))
+    most = max(score.fatalities for score in scores(choice.rulebook, measured))
+    return choice if most < trial.budget.limit else None
 
 
 def _completed(
     variant: Variant, seasons: Seasons, guarding: Guarding, table: CutInTable | None = None
 ) -> _Choice | None:
     """With its guard, and its own table unless another is given."""
-    if (level := _level(variant, seasons, guarding)) is None:
+    trial = variant.trial
+    if seasons.are_kept(trial, None):
+        return _without_table(variant, seasons, guarding)
+    if guarding == "two-way" and (choice := _with_mild_table(variant, seasons)):
+        return choice
+    # A variant's own level keeps the measured seasons. The reference's may ask for more.
+    if (level := _level(variant, seasons, trial) if seasons.reference else variant.level) is None:
         return None
-    trial, table = variant.trial, table or variant.prices.table(level)
-    samples = [*seasons.measured, *seasons.reference]
+    table, samples = table or variant.prices.table(level), [*seasons.measured, *seasons.reference]
     guard = build_guard(trial, table, variant.prices, level, samples) if guarding else None
-    choice = _Choice(trial, table, guard)
-    if guarding == "two-way":
-        found = scores(choice.rulebook, seasons.measured)
-        if any(score.fatalities >= trial.budget.limit for score in found):
-            return _completed(variant, seasons, "one-way")  # which keeps them for certain
-    return choice
+    return _Choice(trial, table, guard)
 
 
 def _best(
-    found: Sequence[Variant], seasons: Seasons, freedom: Freedom, guarding: Guarding
+    ranked: Sequence[Variant], seasons: Seasons, freedom: Freedom, guarding: Guarding
 ) -> tuple[Variant, _Choice] | None:
-    """The best that keeps the cap on stops once it is complete: a guard adds some."""
+    """The first that keeps the cap on stops once it is complete: a guard adds some."""
     over_cap = []
-    for variant in best_first(found):
+    for variant in ranked:
         if not freedom.allows(variant.most_stops):
             over_cap.append(variant.most_stops)
         elif choice := _completed(variant, seasons, guarding):
@@ -199,9 +211,11 @@ def plan_turbine(
 ) -> TurbinePlan:
     """Raises `InputError` if the chosen method cannot meet the budget, or the cap on stops."""
     guarded, is_ours = guarding is not None, method == "closed-loop"
-    needs_table = _needs_table(trial, seasons, guarded)
-    found = variants(trial, seasons, freedom if needs_table else Freedom())
-    best = _best(found, seasons, freedom, guarding if is_ours and needs_table else None)
+    # Without a table to lower, a margin only lengthens the other rules' stops: just a cap needs it.
+    needs_table = not seasons.are_kept(trial, None)
+    found = variants(trial, seasons, freedom if needs_table or freedom.max_stops else Freedom())
+    ranked = best_first(found) if needs_table else sorted(found, key=lambda one: one.loss)
+    best = _best(ranked, seasons, freedom, guarding if is_ours else None)
     if best is None and (guarded or is_ours):
         raise _beyond_reach(trial, seasons)
 
@@ -216,12 +230,12 @@ def plan_turbine(
         ways["single"] = _Choice(trial, flat_table(season, single_mps))
 
     if not needs_table:
-        ways[method] = _Choice(trial, None)
+        ways[method] = _Choice(best[1].trial if best else trial, None)
     chosen = ways[method]
-    if best and guarded and needs_table:
+    if best and guarded:
         with_guard = best[1] if is_ours else _completed(best[0], seasons, guarding, chosen.table)
-        chosen = with_guard or chosen
-        ways = {"guarded": chosen} | ways
+        if with_guard and with_guard.guard:
+            chosen, ways = with_guard, {"guarded": with_guard} | ways
 
     measured, yield_mwh = seasons.measured, seasons.annual_yield_mwh
     comparison = {name: scores(way.rulebook, measured, yield_mwh) for name, way in ways.items()}

@@ -70,9 +70,14 @@ NO_TABLE = Phrase(
 TABLE_IN_RESERVE = Phrase(
     "plan.table_in_reserve",
     en="the measured seasons need no new table: the budget is kept {how}. One is written for the "
-    "guard or the reference years",
+    "reference years",
     de="Die gemessenen Saisons brauchen keine neue Tabelle; die Schwelle wird {how} eingehalten. "
-    "Die Tabelle dient der Nachführung oder den Referenzjahren",
+    "Die Tabelle dient den Referenzjahren",
+)
+GUARD_ALONE = Phrase(
+    "plan.guard_alone",
+    en="rule {rule} has only a budget guard, which adds stops in a season that needs them",
+    de="Die Regel {rule} hat nur eine Nachführung; sie schaltet ab, wenn eine Saison es verlangt",
 )
 BY_OTHER_RULES = Phrase(
     "plan.by_other_rules",

@@ -14,7 +14,7 @@ from simulator.planning.margins import Freedom
 from simulator.planning.planner import Guarding, Method, TurbinePlan, plan_turbine
 from simulator.planning.replacement import Lowering, RuleChange, change_rules, in_any_year, lowering
 from simulator.planning.seasons import measured_samples, reference_samples
-from simulator.planning.trial import Seasons, Trial
+from simulator.planning.trial import NO_TABLE, Seasons, Trial
 from simulator.recordings import Survey
 from simulator.replay import TurbineReplay
 from simulator.replay.energy import EnergyChoice, configured_curve
@@ -69,7 +69,7 @@ class SitePlan:
         turbines = {turbine.id: turbine for turbine in self.site.turbines}
         for plan in self.turbines:
             change = self.changes[plan.id]
-            new = [] if plan.table is None else [replace(change.new, table=plan.table)]
+            new = [replace(change.new, table=plan.table or NO_TABLE)] if plan.has_rule else []
             rulebook = replace(plan.rulebook, rules=(*change.staying, *new))
             turbines[plan.id] = replace(
                 turbines[plan.id], rulebook=rulebook, budget=plan.trial.budget

@@ -19,6 +19,7 @@ from simulator.replay.year import day_sums
 
 # The wind of a missing night is a guess, so a plan leaves room for this much more risk there.
 GAP_ALLOWANCE = 0.25
+NO_TABLE = CutInTable.from_cells({})
 
 _T = TypeVar("_T")
 
@@ -88,9 +89,9 @@ class Trial:
         return self.rule.name
 
     def rulebook(self, table: CutInTable | None, guard: Guard | None = None) -> Rulebook:
-        if table is None:
+        if table is None and guard is None:
             return self.others
-        rules = (*self.others.rules, replace(self.rule, table=table))
+        rules = (*self.others.rules, replace(self.rule, table=table or NO_TABLE))
         return replace(self.others, rules=rules, guard=guard)
 
     def fatalities(self, table: CutInTable | None, samples: Sequence[Sample]) -> Floats:

@@ -11,6 +11,7 @@ from simulator.reports.replay import VERDICT_WORDS, fatalities_figure, figure
 
 _METHODS = {
     "guarded": "table with budget guard",
+    "guard_alone": "budget guard alone",
     "closed-loop": "closed-loop table",
     "unguarded": "that table without guard",
     "none": "no new table",

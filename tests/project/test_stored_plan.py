@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-import pytest
-
 from controller.settings import load_site
 from controller.settings.guard_advice import guard_mismatch
 from tests.support import haute_borne
@@ -20,10 +18,10 @@ def test_a_guard_of_version_2():
     assert guard_mismatch(turbine) is None
 
 
-def test_a_plan_of_version_1_gets_a_wider_reserve_and_can_be_planned_again(sim, tmp_path):
+def test_a_plan_of_version_1_keeps_its_reserve_and_can_be_planned_again(sim, tmp_path):
     old = STORED / "1" / "site.yaml"
     (turbine,) = load_site(old).turbines
-    assert turbine.rulebook.guard.reserve == pytest.approx(0.015)
+    assert turbine.rulebook.guard.reserve == 0.005
     data = haute_borne.saved(tmp_path / "wind.csv", haute_borne.year(2014))
     name = turbine.rulebook.guard.rule
     answer = sim("plan", old, data, "--replace", name, "--out", tmp_path / "new")

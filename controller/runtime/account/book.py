@@ -35,7 +35,7 @@ class Origin:
     basis: str  # all settings that the totals and the level depend on
     reference_risk: float
     correction: Correction | None = None
-    is_estimate: bool = False  # the basis has changed, and the journal is still to be read
+    is_estimate: bool = False  # the journal is still to be read, as after a change of the basis
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ class Book:
             return
         old, guard = self.origins.get(year), turbine.rulebook.guard
         if old is None and guard is not None:  # format 1 climbed to the top of the ladder
-            highest = guard.highest_level(guard.clock.day_of(ledger.slot_s))
+            highest = guard.highest_level(guard.clock.day_of(ledger.slot_s), ledger.spent)
             self.ledgers[year] = replace(ledger, level=min(ledger.level, highest))
         if old and (new := origin_at(turbine, meter, old.since_s)).basis != old.basis:
             ratio = new.reference_risk / old.reference_risk

@@ -59,6 +59,7 @@ def rules_text(site: Site, turbine: Turbine) -> str:
             "reserve": guard.reserve,
             "usual_wind_mps": guard.usual_wind_mps,
             "planned_for": dict(guard.planned_for),
+            "base": guard.base,
         },
     }
     return json.dumps(content, default=_plain, sort_keys=True, separators=(",", ":"))

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, ValidationError, model_validator
 
 from controller.core.calendar.night import INTERVALS, NightClock
-from controller.core.guard import LEAST_SAVING, Guard
+from controller.core.guard import Base, Guard
 from controller.core.ledger import USUAL_WIND_MPS
 from controller.core.risk import MODEL_MONTHS, ActivityModel, Budget, by_month
 from controller.core.table import MAX_CUT_IN_MPS, CutInTable
@@ -36,6 +36,7 @@ class _GuardFile(Section):
     reserve: Annotated[float, Field(ge=0, lt=1)]
     usual_wind_mps: Annotated[float, Field(gt=0, le=25)] = USUAL_WIND_MPS
     planned_for: dict[str, float | str] = Field(default_factory=dict)
+    base: Base = "table"
     months: list[Annotated[int, Field(ge=1, le=12)]]
     levels: Annotated[list[_Level], Field(min_length=1)]
 
@@ -94,11 +95,9 @@ def read_guard(path: Path, rule: str, clock: NightClock, budget: Budget) -> Guar
         )
         for level in stored.levels[1:]
     )
-    reserve, planned_for = stored.reserve, stored.planned_for
-    if stored.format_version == 1:
-        # Its reserve counts on the top of the ladder, which the guard does not use.
-        reserve, planned_for = reserve + LEAST_SAVING, recorded_settings(path, budget)
-    return Guard(rule, clock, budget, tables, expected, reserve, stored.usual_wind_mps, planned_for)
+    settings = recorded_settings(path, budget) if stored.format_version == 1 else stored.planned_for
+    reserve, usual_mps = stored.reserve, stored.usual_wind_mps
+    return Guard(rule, clock, budget, tables, expected, reserve, usual_mps, settings, stored.base)
 
 
 def guard_text(guard: Guard) -> str:
@@ -110,6 +109,7 @@ def guard_text(guard: Guard) -> str:
         reserve=guard.reserve,
         usual_wind_mps=guard.usual_wind_mps,
         planned_for=dict(guard.planned_for),
+        base=guard.base,
         months=months,
         levels=[
             _Level(expected=expected[months].tolist(), cut_in_mps=table)

@@ -125,7 +125,3 @@ def test_the_level_in_force_or_that_it_is_not_known(rig, edge, time, level):
     edge("budget", rig.config, "--set", "1.5", "--reason", "x")
     site = load_site(rig.config)
     assert level_in_force(site, site.turbines[0], at(time)) == level
-
-
-def test_a_guard_of_format_1_also_holds_back_what_it_may_give_up():
-    assert load_site(STORED).turbines[0].rulebook.guard.reserve == pytest.approx(0.005 + 0.01)

@@ -115,6 +115,13 @@ def test_no_step_is_taken_if_all_further_ones_save_under_one_percent(nights_left
     assert STEEP.level(last_day + 1 - nights_left, 5.0, 0) == level
 
 
+@pytest.mark.parametrize("nights_left", [14, 4, 1])
+def test_the_guard_holds_on_in_the_last_nights_while_the_budget_can_be_kept(nights_left):
+    """Level 2 expects 1.26 % of the budget in 14 nights, and level 3 0.42 %."""
+    day = CLOCK.day_of(seconds("2026-07-30T23:00Z")) + 1 - nights_left
+    assert STEEP.level(day, 0.999, 0) == 3
+
+
 def test_a_ladder_is_cut_above_the_highest_level_of_any_day():
     assert (len(STEEP.trimmed().tables), len(STEEP.trimmed().expected)) == (3, 4)
 

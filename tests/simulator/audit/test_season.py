@@ -175,12 +175,24 @@ def with_rulebook(site, **changes):
     )
 
 
-def guarded(site):
+def guarded(site, base="table"):
     """A guard that expects too much risk, and so raises every cut-in to 7 m/s."""
     raised = CutInTable(np.full((13, 11), 7.0))
     expected = np.array([[1.0] * 13, [0.0] * 13])
     guard = Guard("permit", site.clock, site.turbines[0].budget, (raised,), expected, 0.0)
-    return with_rulebook(site, guard=guard)
+    return with_rulebook(site, guard=replace(guard, base=base))
+
+
+def test_a_mild_table_without_its_guard_gets_no_verdict(table_site):
+    (turbine,) = table_site.turbines
+    tight = replace(turbine, budget=replace(turbine.budget, limit=0.1))
+    site = replace(table_site, turbines=(tight,))
+    table_alone = operated(replayed_stops(site, season()))
+    assert audit(guarded(site), table_alone).compliant is True
+    mild = guarded(site, "mild_table")
+    (found,) = audit(mild, table_alone).seasons
+    assert (found.compliant, [d.code for d in found.doubts]) == (None, ["audit.guard_ignored"])
+    assert audit(mild, operated(replayed_stops(mild, season()))).compliant is True
 
 
 @pytest.mark.parametrize(

@@ -89,9 +89,10 @@ def test_with_rotor_times_the_guard_works_above_a_milder_table_unless_told_not_t
     given = {"turbines": SLOW, "hysteresis": {}}
     result, site = planned(summer(), PlanOptions(guard=True), **given)
     assert 0.59 < result.turbines[0].fatalities_without_guard < 0.6
-    assert 0.47 < season_of(site, summer()).fatalities < 0.5
+    assert 0.5 * (1 - 3 / 31) < season_of(site, summer()).fatalities < 0.5  # two nights in reserve
     assert "plan.rests_on_guard" in codes(result.warnings)
     assert "The authority must approve both" in plan_report(result)
+    assert "not enough without it" in plan_report(result)
     result, _ = planned(summer(), PlanOptions(guard=True, one_way_guard=True), **given)
     assert 0.49 < result.turbines[0].comparison["closed-loop"][0].fatalities < 0.5
     assert result.approvals(result.turbines[0]) == []
@@ -168,12 +169,37 @@ def test_a_plan_that_needs_no_table_writes_none(plan, tmp_path):
     assert load_site(tmp_path / "plan" / "site.yaml").turbines[0].rulebook.rules == ()
 
 
-def test_a_guard_gets_a_table_where_the_budget_is_close(planned):
+def test_a_guard_stands_by_without_a_table_where_the_budget_is_close(planned, tmp_path):
     uncurtailed = season_of(planned(summer())[1], summer()).fatalities_uncurtailed
+    (tmp_path / "plan" / "R80711.csv").unlink()
     model = AUGUST | {"budget": 1.4 * uncurtailed}
-    result, site = planned(summer(), PlanOptions(guard=True), model=model)
-    assert site.turbines[0].rulebook.guard is not None
-    assert codes(result.warnings) == ["plan.table_in_reserve"]
+    result, site = planned(summer(), PlanOptions(guard=True), model=model, turbines=SLOW)
+    assert codes(result.warnings) == ["plan.no_table", "plan.guard_alone"]
+    assert not list((tmp_path / "plan").glob("*.csv"))
+    assert site.turbines[0].rulebook.hysteresis.release_margin_mps == 0
+    risks = site.turbines[0].rulebook.guard.expected[:, 8]
+    assert -np.diff(risks).min() < risks[0] / 4  # no leap from nothing to 15 m/s
+    assert "guard alone" in plan_report(result)
+    calm = replace(summer(), wind_speed_mps=0.8 * summer().wind_speed_mps, power_kw=None)
+    season = season_of(site, calm)
+    assert 0.9 * model["budget"] < season.fatalities < model["budget"]
+    assert season.fatalities_uncurtailed > 1.1 * model["budget"]
+
+
+def test_a_guard_that_was_planned_above_a_table_is_refused_without_it(planned, tmp_path):
+    planned(summer(), PlanOptions(guard=True))
+    path = tmp_path / "plan" / "site.yaml"
+    path.write_text(re.sub(r"table: \S+", "", path.read_text("utf-8")), "utf-8")
+    with pytest.raises(InputError, match="planned above a table"):
+        load_site(path)
+
+
+def test_a_cap_on_stops_also_holds_for_a_plan_without_a_table(planned):
+    given = {"rules": [BLANKET], "turbines": SLOW}
+    most = season_of(planned(summer(), **given)[1], summer()).stops - 10
+    result, site = planned(summer(), PlanOptions(max_stops=most), **given)
+    assert result.turbines[0].table is None
+    assert season_of(site, summer()).stops <= most
 
 
 @pytest.mark.parametrize(

@@ -176,7 +176,7 @@ def test_the_ladder_rises_from_the_table_and_ends_where_little_is_left_to_save(a
     floor = left(flat_table(TEN_NIGHTS, 15.0))
     assert expected[-1] - floor < 0.01 * 0.2 <= expected[-2] - floor
     assert (guard.planned_for["stop_s"], guard.planned_for["site_factor"]) == (60, 3.2516)
-    assert guard.reserve == 0.015
+    assert guard.reserve == 0.005
 
 
 def test_moved_weather_is_that_of_some_days_before(august):
