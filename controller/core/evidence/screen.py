@@ -54,7 +54,7 @@ class _Nature:
 # The rain switch's time is a judgement.
 _NATURES = {
     "temperature_c": _Nature(
-        360, ((0.5, 1440), (1, 4320)), jump=8, drift=0.5, flicker=0.2, flicker_min=4320
+        360, ((0.5, 1440), (1, 4320)), jump=8, drift=0.4, flicker=0.2, flicker_min=4320
     ),
     "rain_mm_h": _Nature(
         180,
