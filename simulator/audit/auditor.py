@@ -140,10 +140,14 @@ def audit_turbine(
 
 def _rules_in_force(site: Site, turbine: Turbine, span: Span) -> Iterator[tuple[InForce, bool]]:
     """Each period's, and whether today's had to stand in for other settings."""
+    signals = turbine.settings.signals
+    is_measured = signals is not None and bool(signals.rotor_speed or signals.power)
     for each in span.periods(turbine.id):
         period, then = Period(each.from_s, each.to_s), each.turbine
-        if each.settings_hash == site.digest or then is None:
-            yield InForce(period, turbine, then is not None), each.settings_hash != site.digest
+        if then is None:
+            yield InForce(period, turbine), each.settings_hash != site.digest
+        elif each.settings_hash == site.digest:
+            yield InForce(period, turbine, knows_bats=True, is_measured=is_measured), False
         else:
             yield InForce(period, then, knows_bats=True), False
 

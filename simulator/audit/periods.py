@@ -9,10 +9,11 @@ import numpy as np
 
 from controller.core.calendar.night import NightClock
 from controller.core.calendar.season import WHOLE_YEAR, Season, date_of, day_number
-from controller.core.slots import Bools, Ints
+from controller.core.slots import DAY_S, Bools, Ints
 from controller.settings import Turbine
 
 _COMMON_YEAR = 2023
+_STUB_S = DAY_S
 
 
 @dataclass(frozen=True)
@@ -41,11 +42,15 @@ class Period:
 
 @dataclass(frozen=True)
 class InForce:
-    """The turbine's settings in a period. `knows_bats`: its bat detector is on record."""
+    """The turbine's settings in a period.
+
+    `knows_bats`: its bat detector is on record. `is_measured`: rotor speed or power was wired.
+    """
 
     period: Period
     turbine: Turbine
     knows_bats: bool = False
+    is_measured: bool = False
 
 
 @dataclass(frozen=True)
@@ -71,20 +76,32 @@ def _start_in_pause(covered: Bools) -> date:
 def audit_years(clock: NightClock, rules: Sequence[InForce], period: Period) -> Iterator[AuditYear]:
     """Those that touch the period. They part at noon, on a date that is in no rule's season.
 
-    Rules that cover every date leave no such pause, and their years part at midnight on New Year.
+    Rules that cover every date leave no such pause. Their years part at midnight: on the first day
+    of their season if they have only one, else on New Year.
     """
     if not period:
         return
     days = WHOLE_YEAR.days_in(_COMMON_YEAR)
     covered = np.zeros(len(days), dtype=np.bool_)
-    for rule in (rule for each in rules for rule in each.turbine.rulebook.rules):
-        covered |= Season(rule.season.start, rule.season.end).contains(days)
-    spans_new_year = bool(covered[0] and covered[-1] and not covered.all())
+    seasons = {(r.season.start, r.season.end) for e in rules for r in e.turbine.rulebook.rules}
+    for start, end in seasons:
+        covered |= Season(start, end).contains(days)
+    month, day = min(seasons)[0] if len(seasons) == 1 else (1, 1)
+    spans_new_year = bool(
+        covered[0] and covered[-1] and (not covered.all() or (month, day) > (1, 1))
+    )
 
     def start_s(year: int) -> int:
         new_year = day_number(date(year, 1, 1))
         if covered.all():
-            return int(clock.local_times_s(np.array([new_year]), 0)[0])
+            first = day_number(date(year, month, 1)) + day - 1
+            midnight_s = int(clock.local_times_s(np.array([first]), 0)[0])
+            # A year's export in another zone reaches some hours into the next. They are no season.
+            if 0 < midnight_s - period.from_s < _STUB_S < period.to_s - midnight_s:
+                return int(period.from_s)
+            if 0 < period.to_s - midnight_s < _STUB_S < midnight_s - period.from_s:
+                return math.ceil(period.to_s)
+            return midnight_s
         if spans_new_year:
             return clock.day_start_s(day_number(_start_in_pause(covered).replace(year=year)))
         return clock.day_start_s(new_year - int(covered[0]))  # a season has its first morning

@@ -41,6 +41,13 @@ UNPROVEN = Phrase(
     "Drehen, als die Anlage bei frischem Wind stundenlang laufen durfte. Signal und Einheit sind "
     "zu prüfen",
 )
+ROTOR_UNREAD = Phrase(
+    "audit.rotor_unread",
+    en="rotor speed or power is wired, but the journal has no valid value of either, so no stop "
+    "is confirmed. Mend the signal, and audit the SCADA data of this period",
+    de="Drehzahl oder Leistung ist angeschlossen, doch das Journal enthält keinen gültigen Wert; "
+    "kein Stopp ist daher bestätigt",
+)
 BATS_UNKNOWN = Phrase(
     "audit.bats_unknown",
     en="the rotor turned in {slots:,} slots that a bat would have stopped, and nothing tells "

@@ -85,6 +85,8 @@ def _doubts(slots: SeasonSlots, totals: Totals) -> Iterator[Remark]:
     lacking = totals.no_data_slots + totals.unproven_slots
     if totals.unproven_slots and _is_above(lacking, 1 - criteria.min_coverage, protected):
         yield remarks.UNPROVEN(slots=totals.unproven_slots)
+    if slots.motion.evidence == "command" and any(each.is_measured for each in slots.rules):
+        yield remarks.ROTOR_UNREAD()
     if totals.missed_slots + totals.unresolved_slots > criteria.max_missed_slots:
         if slots.unresolved_bats.any():
             yield remarks.BATS_UNKNOWN(slots=int(slots.unresolved_bats.sum()))

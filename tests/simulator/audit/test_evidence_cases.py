@@ -176,7 +176,12 @@ def test_a_table_may_be_followed_to_the_minute(tmp_path):
 
 @pytest.mark.parametrize(
     ("start", "end", "names"),
-    [("10-01", "04-30", ["2013/14"]), ("01-01", "03-31", ["2014"]), ("01-01", "12-31", ["2014"])],
+    [
+        ("10-01", "04-30", ["2013/14"]),
+        ("01-01", "03-31", ["2014"]),
+        ("01-01", "12-31", ["2014"]),
+        ("07-01", "06-30", ["2013/14"]),
+    ],
 )
 def test_a_season_is_not_cut_at_new_year(tmp_path, start, end, names):
     """South of the equator, where the risk model gives no figure."""
@@ -189,6 +194,17 @@ def test_a_season_is_not_cut_at_new_year(tmp_path, start, end, names):
     assert [found.name for found in result.seasons] == names
     assert (result.compliant, result.total("protected_slots")) == (True, 20 * 60)
     assert only(result).totals.fatalities_observed is None
+
+
+@pytest.mark.parametrize(
+    ("first", "name", "gap"), [("2013-12-31T23:00", "2014", 0), ("2013-12-22T01:00", "2013", -1)]
+)
+def test_an_hour_beyond_the_year_is_no_season_of_its_own(tmp_path, first, name, gap):
+    site = blanket_site(tmp_path, rules=[BLANKET | {"season": {"start": "01-01", "end": "12-31"}}])
+    series = slots(seconds(f"{first}+01:00"), [7, 8] * 720, [9] * 1440)
+    series.rotor_speed_rpm[gap] = NAN
+    found = only(audit(site, series))
+    assert (found.name, found.compliant, found.totals.protected_slots) == (name, True, 600)
 
 
 def test_a_wind_tolerance_and_the_slots_near_the_cut_in(site):

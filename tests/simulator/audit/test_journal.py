@@ -14,6 +14,7 @@ from controller.settings import load_site
 from simulator.audit import audit_site
 from simulator.reports.html import audit_report
 from tests.support.browser import parse
+from tests.support.edge.modbus import wiring
 from tests.support.edge.operation import BLANKET, blanket_site
 from tests.support.sites import TURBINE, seconds
 
@@ -52,6 +53,13 @@ def test_a_failed_stop_is_missed_whatever_the_wind(tmp_path, wind_mps):
     result = audit_site(site, journal=written(tmp_path, [rules(site), *entries]))
     assert result.compliant is False
     assert result.total("missed_slots") == result.total("failed_stop_slots") == 56
+
+
+def test_a_wired_rotor_that_was_never_read_confirms_no_stop(tmp_path):
+    site = blanket_site(tmp_path, turbines=[TURBINE | wiring({"host": "127.0.0.1"})])
+    journal = written(tmp_path, [rules(site), *(decision(site, n, "stop") for n in range(9))])
+    ((_, found),) = audit_site(site, journal=journal).seasons
+    assert (found.compliant, found.doubts[0].code) == (None, "audit.rotor_unread")
 
 
 def test_each_period_is_judged_by_the_rules_then_in_force(tmp_path):
