@@ -120,9 +120,12 @@ class SeasonSlots:
     def unresolved_bats(self) -> Bools:
         """Missed only if a bat was there, and no record tells."""
         unknown = [r for r in self.rules if r.turbine.rulebook.bat_holds_s and not r.knows_bats]
-        if not unknown:
-            return np.zeros_like(self.audited)
-        return self._seems_missed & self._under(unknown) & ~self.missed_under(self._without_bats)
+        unrecorded = self._under(unknown) if unknown else np.zeros_like(self.audited)
+        if self.commands is None and (passes := self.year.passes) is not None:
+            unrecorded |= passes.is_unproven(self.year.position.slots_s)
+        if not unrecorded.any():
+            return unrecorded
+        return self._seems_missed & unrecorded & ~self.missed_under(self._without_bats)
 
     @cached_property
     def is_too_coarse(self) -> bool:

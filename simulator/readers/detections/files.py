@@ -172,8 +172,8 @@ def read_detections(
     every = pl.concat(tables)
     if every.is_empty():
         raise InputError(
-            f"{files[0][0]}: holds no recording at all, so there is no site factor; check the "
-            "file, or set model.site_factor and leave --detections out"
+            f"{files[0][0]}: holds no recording at all, so nothing shows that the detector worked; "
+            "check the file, or leave --detections out (`plan` then needs model.site_factor)"
         )
     rows = every.unique([*same, "nth"], keep="first", maintain_order=True)
     if twins := every.height - rows.height:

@@ -1,7 +1,7 @@
 """Recordings as a live detector would have signalled them: its passes, and when it was sound."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
 
@@ -26,16 +26,25 @@ class Passes:
     """`count` bats passed at each of the rising `time_s`.
 
     `sound_s` has a row [start, end) for each period in which the detector was in place and
-    worked. The periods rise and do not touch.
+    worked. The periods rise and do not touch. `unproven_s` has the same for long silences, in
+    which nothing tells whether it did.
     """
 
     time_s: Ints
     count: Ints
     sound_s: Ints
+    unproven_s: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
 
     def is_sound(self, times_s: Ints) -> Bools:
-        # After an odd number of edges, the last one was a start.
-        return np.asarray(np.searchsorted(self.sound_s.ravel(), times_s, side="right") % 2 == 1)
+        return _within(self.sound_s, times_s)
+
+    def is_unproven(self, times_s: Ints) -> Bools:
+        return _within(self.unproven_s, times_s)
+
+
+def _within(periods_s: Ints, times_s: Ints) -> Bools:
+    # After an odd number of edges, the last one was a start.
+    return np.asarray(np.searchsorted(periods_s.ravel(), times_s, side="right") % 2 == 1)
 
 
 @dataclass(frozen=True)
@@ -52,14 +61,19 @@ def _days(clock: NightClock, times_s: Ints) -> Ints:
     return np.unique((times_s - clock.day_start_s(0)) // DAY_S)
 
 
-def _periods(clock: NightClock, time_s: Ints, declared: Sequence[NightSpan]) -> list[NightSpan]:
+def _silent(heard: Ints, first: int, last: int) -> list[NightSpan]:
+    """The long runs of nights from `first` to `last` that are not among those `heard`."""
+    marks = np.array([first - 1, *heard[(heard >= first) & (heard <= last)], last + 1])
+    gaps = np.flatnonzero(np.diff(marks) > _SILENT_NIGHTS)
+    return [NightSpan(int(marks[index]) + 1, int(marks[index + 1]) - 1) for index in gaps]
+
+
+def _assumed(days: Ints, declared: Sequence[NightSpan]) -> Iterator[NightSpan]:
     """In a year without a declared period, the detector ran from its first row to its last."""
-    periods = list(declared)
-    for year, group in groupby(_days(clock, time_s).tolist(), lambda day: date_of(day).year):
+    for year, group in groupby(days.tolist(), lambda day: date_of(day).year):
         if not any(date_of(one.first).year <= year <= date_of(one.last).year for one in declared):
-            days = list(group)
-            periods.append(NightSpan(days[0], days[-1]))
-    return periods
+            own = list(group)
+            yield NightSpan(own[0], own[-1])
 
 
 def _bounds_s(clock: NightClock, spans: Sequence[NightSpan]) -> Ints:
@@ -70,16 +84,24 @@ def _bounds_s(clock: NightClock, spans: Sequence[NightSpan]) -> Ints:
     return np.array(bounds_s, dtype=np.int64).reshape(-1, 2)
 
 
-def _sound_s(clock: NightClock, time_s: Ints, log: DetectorLog) -> Ints:
-    in_place_s = _bounds_s(clock, _periods(clock, time_s, log.periods))
-    out_s = _bounds_s(clock, (*log.outages, *log.microphone_faults))
-    edges_s = np.unique(np.concatenate([in_place_s, out_s]))
+def _without(clock: NightClock, spans: Sequence[NightSpan], out: Sequence[NightSpan]) -> Ints:
+    """The periods that lie in one of `spans` and in none of `out`."""
+    spans_s, out_s = _bounds_s(clock, spans), _bounds_s(clock, out)
+    edges_s = np.unique(np.concatenate([spans_s, out_s]))
 
     def within(bounds_s: Ints) -> Bools:
         return np.asarray(((bounds_s[:, :1] <= edges_s) & (edges_s < bounds_s[:, 1:])).any(axis=0))
 
-    sound = within(in_place_s) & ~within(out_s)  # from each edge to the next
-    return edges_s[np.diff(sound, prepend=False)].reshape(-1, 2)
+    left = within(spans_s) & ~within(out_s)  # from each edge to the next
+    return edges_s[np.diff(left, prepend=False)].reshape(-1, 2)
+
+
+def _sound_and_unproven_s(clock: NightClock, time_s: Ints, log: DetectorLog) -> tuple[Ints, Ints]:
+    """A week without any row, not even noise, is no proof unless the user declared the period."""
+    days, out = _days(clock, time_s), [*log.outages, *log.microphone_faults]
+    assumed = list(_assumed(days, log.periods))
+    silent = [span for one in assumed for span in _silent(days, one.first, one.last)]
+    return _without(clock, [*log.periods, *assumed], out + silent), _without(clock, silent, out)
 
 
 def passes_of(clock: NightClock, detections: Detections, log: DetectorLog) -> Passes:
@@ -90,18 +112,21 @@ def passes_of(clock: NightClock, detections: Detections, log: DetectorLog) -> Pa
     time_s = detections.time_s[row] + detections.span_s[row] * (2 * nth + 1) // (2 * parts[row])
     order = np.argsort(time_s, kind="stable")
     count = detections.count[row] // parts[row]
-    return Passes(time_s[order], count[order], _sound_s(clock, detections.time_s, log))
+    periods_s = _sound_and_unproven_s(clock, detections.time_s, log)
+    return Passes(time_s[order], count[order], *periods_s)
 
 
 def _silences(clock: NightClock, turbine: str, passes: Passes) -> Iterator[str]:
+    def about(first: int, last: int) -> dict[str, object]:
+        option = f"{date_of(first)}..{date_of(last)}"
+        return {"turbine": turbine, "nights": last - first + 1, "option": option}
+
+    for start_s, end_s in passes.unproven_s.tolist():
+        yield say.UNPROVEN_NIGHTS(**about(clock.day_of(start_s), clock.day_of(end_s - 1)))
     heard = _days(clock, passes.time_s)
     for start_s, end_s in passes.sound_s.tolist():
-        first, last = clock.day_of(start_s), clock.day_of(end_s - 1)
-        marks = np.array([first - 1, *heard[(heard >= first) & (heard <= last)], last + 1])
-        for index in np.flatnonzero(np.diff(marks) > _SILENT_NIGHTS):
-            since, until = marks[index] + 1, marks[index + 1] - 1
-            option = f"{date_of(since)}..{date_of(until)}"
-            yield say.SILENT_NIGHTS(turbine=turbine, nights=int(until - since + 1), option=option)
+        for span in _silent(heard, clock.day_of(start_s), clock.day_of(end_s - 1)):
+            yield say.SILENT_NIGHTS(**about(span.first, span.last))
 
 
 def read_passes(site: Site, turbine_ids: Sequence[str], recordings: Recordings) -> SitePasses:

@@ -182,6 +182,15 @@ NO_RECORDINGS = Phrase(
     en="{turbine}: has no recordings, so its detector never counts as sound",
     de="{turbine}: hat keine Aufnahmen; der Detektor gilt daher nie als funktionsfähig",
 )
+UNPROVEN_NIGHTS = Phrase(
+    "detections.unproven_nights",
+    en="{turbine}: nothing at all was recorded in {nights} nights in a row, so the detector does "
+    "not count as sound in them. If it worked, give all its nights with --survey-period; if it "
+    "was out, add --outage {option}",
+    de="{turbine}: In {nights} Nächten in Folge ({option}) wurde gar nichts aufgenommen; der "
+    "Detektor gilt dort nicht als funktionsfähig. Lief er, nennen Sie alle seine Nächte mit "
+    "--survey-period",
+)
 SILENT_NIGHTS = Phrase(
     "detections.silent_nights",
     en="{turbine}: no bat was recorded in {nights} nights in a row, in which the detector counts "

@@ -87,6 +87,8 @@ def test_a_bat_rule_is_checked_against_the_detections(tmp_path, fine):
     assert min(result.total("bat_stop_slots"), result.total("no_bat_slots")) > 30
     assert audited(calm_stops() & for_a_while(bats, 9), passes).compliant is False
     assert audited(obedient, replace(passes, sound_s=sound_s[:0])).compliant is False
+    unproven = replace(passes, sound_s=sound_s[:0], unproven_s=sound_s)
+    assert audited(obedient, unproven).compliant is None
     (blind,) = audited(obedient, None).seasons
     assert (blind.compliant, blind.doubts[0].code) == (None, "audit.bats_unknown")
     assert audited(calm_stops(), None).compliant is True

@@ -320,7 +320,8 @@ def test_passes_and_the_times_in_which_the_detector_was_sound(tmp_path):
     )
     log.write_text("start,end\n2024-07-02T23:00Z,2024-07-03T01:30Z\n")
     site = load_site(write_site(tmp_path, turbines=[TURBINE, TURBINE | {"id": "B"}]))
-    found = read_passes(site, ["R80711", "B"], Recordings([bats], log_file=log))
+    period = NightSpan(*(day_number(date(2024, 7, day)) for day in (1, 20)))
+    found = read_passes(site, ["R80711", "B"], Recordings([bats], log_file=log, periods=[period]))
     (passes,) = found.by_turbine.values()
     assert passes.time_s.tolist() == [seconds("2024-07-02T22:00Z"), seconds("2024-07-20T23:00Z")]
     edges = ["07-01T11:30", "07-02T23:00", "07-03T01:30", "07-21T11:30"]  # solar noon, in slots
@@ -331,6 +332,16 @@ def test_passes_and_the_times_in_which_the_detector_was_sound(tmp_path):
     silence, absent = found.warnings
     assert "--outage 2024-07-03..2024-07-19" in silence
     assert absent.startswith("B: has no recordings")
+
+    # Unless the period is declared, 17 nights without any row prove nothing.
+    found = read_passes(site, ["R80711"], Recordings([bats]))
+    (passes,) = found.by_turbine.values()
+    nights_s = np.array([seconds(f"2024-07-{day:02}T22:00Z") for day in (2, 3, 19, 20, 21)])
+    assert passes.is_sound(nights_s).tolist() == [True, False, False, True, False]
+    assert passes.is_unproven(nights_s).tolist() == [False, True, True, False, False]
+    assert ["in 17 nights in a row, so the detector does not" in w for w in found.warnings] == [
+        True
+    ]
 
 
 def test_an_hourly_count_becomes_passes_spread_over_its_hour(tmp_path):
