@@ -101,6 +101,15 @@ def gap_warnings(replay: YearReplay, verdict: Verdict) -> Iterator[Remark]:
         yield remarks.LONG_GAP(nights=nights, first=date_of(first), scaled=scaled, filled=filled)
 
 
+def _unrecorded_warnings(run: YearRun) -> Iterator[Remark]:
+    year, rules = run.year, trigger_rules(run.rulebook)
+    protected = ~np.isnan(run.real.scheduled_mps + year.wind_speed_mps)
+    if rules and year.passes is not None and protected.any():
+        share = float(year.passes.is_sound(year.position.slots_s[protected]).mean())
+        if share < 1 - _NOTABLE_LACK:
+            yield remarks.PARTLY_RECORDED(share=share, rules=rules)
+
+
 def _about_kept(replay: YearReplay, verdict: Verdict) -> Iterator[Remark]:
     if replay.real.has_requests:
         alone = left_risk(replay, replay.rulebook, replay.day_levels).fatalities
@@ -115,6 +124,7 @@ def season_warnings(replay: YearReplay, verdict: Verdict) -> list[Remark]:
     """Each begins with the year."""
     found = [*gap_warnings(replay, verdict), *wind_warnings(replay.year, replay.budget.season)]
     found += weather_warnings(replay, kept=bool(verdict.within_budget))
+    found += _unrecorded_warnings(replay)
     if verdict.within_budget:
         found += _about_kept(replay, verdict)
     outside_mwh = verdict.energy_lost_outside_season_mwh or 0

@@ -3,7 +3,8 @@
 Measured power is the best evidence, but only if the turbine ran freely: a history that was itself
 curtailed shows 0 kW in just the slots that matter, and the loss would come out as nothing. So a
 power curve is learnt from the slots in which bats were no reason to stop, each year is tested for
-earlier curtailment, and the curve takes the place of the measurement where that is found.
+earlier curtailment, and the curve takes the place of the measurement where that is found. The same
+is done in the slots of recorded stop requests, if the turbine followed them.
 """
 
 import math
@@ -56,9 +57,8 @@ class AvailablePower:
             return None
         steps_kw = np.maximum(self.fine_kw, 0).reshape(len(self.power_kw), -1)
         totals_kw = steps_kw.sum(axis=1, keepdims=True)
-        even = np.full(
-            steps_kw.shape, 1 / steps_kw.shape[1]
-        )  # where a step is missing, or all is 0
+        # Where a step is missing, or all are 0, the energy is spread evenly.
+        even = np.full(steps_kw.shape, 1 / steps_kw.shape[1])
         return np.append(0, np.divide(steps_kw, totals_kw, out=even, where=totals_kw > 0).cumsum())
 
     def lost_share(self, decisions: Decisions, dynamics: Dynamics) -> Floats:
@@ -117,6 +117,8 @@ def learn_curve(years: Sequence[Year], season: Season) -> PowerCurve | None:
     power_kw = np.maximum(np.concatenate([year.signal("power_kw") for year in years]), 0)
     night = np.concatenate([year.exposure(season).due for year in years])
     known = ~np.isnan(wind_mps + power_kw)
+    if years[0].series.stop_request is not None:
+        known &= ~(np.concatenate([year.signal("stop_request") for year in years]) > 0)
     # A file that holds only nights has no better evidence than the slots with power.
     for free in (known & ~night, known & (power_kw > 0)):
         free_mps, free_kw = wind_mps[free], power_kw[free]
@@ -150,6 +152,15 @@ def _was_curtailed(year: Year, season: Season, power_kw: Floats, curve: PowerCur
     return bool(((by_night - by_day > _CURTAILED_EXCESS) & (slots[1] >= _LEAST_NIGHT_SLOTS)).any())
 
 
+def _hidden_by_requests(year: Year, measured_kw: Floats, curve_kw: Floats) -> Bools:
+    """The slots of requests and of their restarts, if the power shows that they were followed."""
+    shares = np.minimum(np.abs(np.nan_to_num(year.signal("stop_request"))), 1)
+    requested = shares > 0
+    seen = requested & ~np.isnan(measured_kw + curve_kw)
+    lacking_kw, asked_kw = (curve_kw - measured_kw)[seen].sum(), (curve_kw * shares)[seen].sum()
+    return np.asarray((requested | np.roll(requested, 1)) & (lacking_kw > asked_kw / 2))
+
+
 def _by_curve(year: Year, curve: PowerCurve, source: str) -> AvailablePower:
     fine_mps = year.fine("wind_speed_mps")
     fine_kw = None if fine_mps is None else curve.at(fine_mps)
@@ -176,4 +187,11 @@ def available_power(
     gaps = missing & ~np.isnan(year.wind_speed_mps)
     measured_kw[gaps] = curve.at(year.wind_speed_mps[gaps])
     source = remarks.MEASURED_AND_CURVE(curve=curve.source) if gaps.any() else remarks.MEASURED()
-    return AvailablePower(measured_kw, source, year.fine("power_kw"))
+    fine_kw = year.fine("power_kw")
+    if year.series.stop_request is not None:
+        curve_kw = curve.at(year.wind_speed_mps)
+        if (hidden := _hidden_by_requests(year, measured_kw, curve_kw)).any():
+            measured_kw[hidden], source = curve_kw[hidden], remarks.REQUESTED(curve=curve.source)
+            if fine_kw is not None:
+                fine_kw.reshape(len(hidden), -1)[hidden] = np.nan
+    return AvailablePower(measured_kw, source, fine_kw)

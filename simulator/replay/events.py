@@ -6,11 +6,15 @@ not including its end.
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from controller.core.slots import SLOT_S, Floats, Ints
-from simulator.series import Series
+from simulator.series import FineSeries, Series
+
+_Data = TypeVar("_Data", Series, FineSeries)
 
 NO_SPANS: Ints = np.empty((0, 2), dtype=np.int64)
 
@@ -43,6 +47,18 @@ def bat_events_s(passes_s: Ints, sound_s: Ints, holds_s: Sequence[float]) -> Int
         proven_s = sound_s[:, 0] + hold_s
         events_s += [passes_s[begins], passes_s[ends] + hold_s, proven_s[proven_s < sound_s[:, 1]]]
     return np.concatenate(events_s)
+
+
+def with_doubt_as_request(series: Series) -> Series:
+    """For `on_invalid: stop`. Where the wind is missing too, the file only lacks a row."""
+
+    def filled(data: _Data) -> _Data:
+        if data.stop_request is None:
+            return data
+        has_failed = np.isnan(data.stop_request) & ~np.isnan(data.wind_speed_mps)
+        return replace(data, stop_request=np.where(has_failed, 1.0, data.stop_request))
+
+    return replace(filled(series), fine=series.fine and filled(series.fine))
 
 
 def request_spans_s(series: Series) -> Ints:

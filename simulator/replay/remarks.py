@@ -19,6 +19,11 @@ CURTAILED = Phrase(
     en="{curve}, since the history was itself curtailed",
     de="{curve}, da die Daten bereits Abschaltungen enthalten",
 )
+REQUESTED = Phrase(
+    "energy.requested",
+    en="measured power, and {curve} in its gaps and where a request had stopped the turbine",
+    de="gemessene Leistung, in Lücken und während externer Abschaltungen {curve}",
+)
 NO_POWER = Phrase(
     "energy.no_power",
     en="unknown: the data has no power; set power_curve",
@@ -185,6 +190,21 @@ PASSES_WITHOUT_WIND = Phrase(
     en="{count} of {total} passes lie outside the wind data or in its gaps, and are left out",
     de="{count} von {total} Aufnahmen liegen außerhalb der Winddaten oder in ihren Lücken und "
     "sind nicht gezählt",
+)
+PARTLY_RECORDED = Phrase(
+    "replay.partly_recorded",
+    en="the detector counts as sound in only {share:.0%} of the protected time. In the rest, rule "
+    "{rules} applies without a bat, at its fallback if it has one, and the season's lost energy "
+    "includes that",
+    de="der Detektor gilt nur in {share:.0%} der Schutzzeit als funktionsfähig. Sonst gilt die "
+    "Regel {rules} auch ohne Fledermaus, gegebenenfalls mit ihrem Ersatzwert; der Ertragsverlust "
+    "der Saison enthält das",
+)
+NO_REQUESTS = Phrase(
+    "replay.no_requests",
+    en="the data has no stop_request, so outside requests and their lost energy are left out",
+    de="die Daten enthalten kein Signal stop_request; externe Abschaltungen und ihr "
+    "Ertragsverlust fehlen daher",
 )
 KEPT_BY_REQUESTS = Phrase(
     "replay.kept_by_requests",

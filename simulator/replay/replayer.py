@@ -10,6 +10,7 @@ from controller.core.remarks import ABOUT
 from controller.core.rule_words import season_words
 from controller.settings import Site, Turbine
 from controller.settings.guard_advice import guard_mismatch
+from controller.settings.wiring.signals import StopRequest
 from simulator.replay import remarks
 from simulator.replay.bats import BatYear, judge_passes
 from simulator.replay.cautions import (
@@ -21,6 +22,7 @@ from simulator.replay.cautions import (
     weather_warnings,
 )
 from simulator.replay.energy import EnergyChoice, configured_curve
+from simulator.replay.events import with_doubt_as_request
 from simulator.replay.run import YearReplay, YearRun, replay_years, run_years
 from simulator.replay.sites.validity import untried_rule_warnings
 from simulator.replay.verdict import Verdict, judge
@@ -59,12 +61,23 @@ def standard_error(site: Site, turbine: Turbine) -> float | None:
     return site.require_model().site_factor_standard_error
 
 
+def _request_signal(turbine: Turbine) -> StopRequest | None:
+    return turbine.settings.signals.stop_request if turbine.settings.signals else None
+
+
+def _as_wired(turbine: Turbine, series: Series) -> Series:
+    signal = _request_signal(turbine)
+    return with_doubt_as_request(series) if signal and signal.on_invalid == "stop" else series
+
+
 def turbine_warnings(turbine: Turbine, series: Series) -> list[str]:
     """What holds for every season."""
     rulebook = turbine.rulebook
     found = [*missing_signal_warnings(rulebook, series), *resolution_warnings(rulebook, series)]
     if guard_mismatch(turbine):
         found.append(remarks.OTHER_GUARD())
+    if _request_signal(turbine) and series.stop_request is None:
+        found.append(remarks.NO_REQUESTS())
     found += untried_rule_warnings(rulebook, series)
     if rules := trigger_rules(rulebook):
         found.append(remarks.NO_TRIGGER_FIGURE(rules=rules))
@@ -111,7 +124,7 @@ def replay_turbine(
     for replay in replay_years(
         turbine.rulebook,
         budget,
-        series,
+        _as_wired(turbine, series),
         curve,
         energy,
         dynamics=turbine.dynamics,
@@ -145,7 +158,7 @@ def replay_without_model(
 ) -> TurbineReplay:
     """Like `replay_turbine`, but with the figures on the passes alone."""
     curve, warnings = configured_curve(site, turbine), turbine_warnings(turbine, series)
-    bats, runs = [], []
+    series, bats, runs = _as_wired(turbine, series), [], []
     for run in run_years(
         turbine.rulebook, series, curve, energy, dynamics=turbine.dynamics, passes=passes
     ):

@@ -118,7 +118,13 @@ def _with_fatalities(verdict: Verdict, replay: YearReplay) -> Verdict:
     if replay.rulebook.bat_holds_s:
         at_most = left_risk(replay, replay.rulebook, replay.day_levels).fatalities
         kept = True if has_evidence and at_most < budget.limit else None
-        return replace(verdict, within_budget=kept, fatalities_at_most=at_most)
+        uncurtailed = max(verdict.fatalities_uncurtailed, at_most)
+        return replace(
+            verdict,
+            within_budget=kept,
+            fatalities_at_most=at_most,
+            fatalities_uncurtailed=uncurtailed,
+        )
     left = replay.left_by(replay.real)
     low, high = _interval(replay, left, verdict.site_factor_standard_error)
     ideal = np.fmax(replay.risk * ~replay.ideal.stop, 0).sum() / verdict.coverage

@@ -1,6 +1,7 @@
 """Rolling decisions, bats, stop requests and rotor times, against a second-by-second controller."""
 
 import csv
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -12,6 +13,8 @@ from simulator.readers.detections import Passes
 from simulator.replay import replay_turbine
 from simulator.series import FineSeries, Series
 from tests.support import haute_borne
+from tests.support.edge.modbus import wiring
+from tests.support.edge.rig import signal
 from tests.support.haute_borne import saved
 from tests.support.sites import MODEL, PERMIT, TURBINE, seconds, write_site
 
@@ -145,6 +148,34 @@ def test_a_budget_that_only_stop_requests_keep_is_named(tmp_path):
     )
 
 
+def test_requests_that_the_turbine_followed_still_cost_their_energy(tmp_path):
+    free, requests = haute_borne.year(2014), np.zeros(52_560)
+    for day in range(10, 50):  # 40 winter days, from 12:00 to 13:00
+        requests[144 * day + 72 : 144 * day + 78] = 1
+    lost_mwh = np.nansum(np.maximum(free.power_kw, 0) * requests) / 6000
+    site = load_site(write_site(tmp_path))
+    for power_kw, within in ((free.power_kw, 0.01), (free.power_kw * (1 - requests), 0.1)):
+        series = replace(free, stop_request=requests, power_kw=power_kw)
+        (season,) = replay_turbine(site, site.turbines[0], series).seasons
+        assert season.energy_lost_to_requests_mwh == pytest.approx(lost_mwh, rel=within)
+
+
+@pytest.mark.parametrize(("on_invalid", "lost_mwh"), [("release", 0.1), ("stop", 0.4)])
+def test_a_failed_request_signal_counts_as_the_site_says(tmp_path, on_invalid, lost_mwh):
+    wind_mps, requests = 9 + 0.3 * (np.arange(144) % 3), np.zeros(144)
+    requests[3], requests[[10, 11, 12, 30]], wind_mps[30] = 1, np.nan, np.nan
+    signals = {"wind_speed": signal(0), "stop_request": signal(22, on_invalid=on_invalid)}
+    entry = TURBINE | wiring({"host": "127.0.0.1"}, signals=signals)
+    site = load_site(write_site(tmp_path, rules=[BLANKET], turbines=[entry]))
+    series = Series("T", seconds("2014-08-14T06:00Z"), wind_mps, np.full(144, 600.0))
+    assert (
+        "the data has no stop_request" in replay_turbine(site, *site.turbines, series).warnings[0]
+    )
+    series = replace(series, stop_request=requests)
+    (season,) = replay_turbine(site, *site.turbines, series, energy="measured").seasons
+    assert season.energy_lost_to_requests_mwh == pytest.approx(lost_mwh)
+
+
 @pytest.fixture
 def two_nights(tmp_path):
     """Wind of about 5 m/s at 600 kW; on each night a bat at 22:00:00 UTC and two after it."""
@@ -177,6 +208,13 @@ def test_detections_need_no_model(sim, two_nights, tmp_path):
     (found,) = outage.json["turbines"][0]["detections"]
     assert (found["passes_covered"], found["stopped_h"]) == (4, pytest.approx(8 + 1950 / 3600))
     assert found["detector_sound_share"] < 0.7
+
+
+def test_a_season_with_recordings_for_half_of_its_nights_says_so(sim, two_nights, tmp_path):
+    site = write_site(tmp_path, rules=[BATS])
+    assert "counts as sound in only" not in sim("replay", site, *two_nights).err
+    outage = sim("replay", site, *two_nights, "--outage", "2014-08-15")
+    assert "2014: the detector counts as sound in only 50% of the protected time" in outage.err
 
 
 def test_a_rule_that_waits_for_bats_gets_no_fatality_figure(sim, tmp_path):
