@@ -13,11 +13,11 @@ from controller.settings import Site, Turbine
 from simulator.audit import remarks
 from simulator.audit.classes import SlotClass
 from simulator.audit.criteria import Criteria
-from simulator.audit.episodes import Episode
 from simulator.audit.journal import operating_data
 from simulator.audit.periods import InForce, Period, audit_years, days_of
 from simulator.audit.season import SeasonAudit, audit_season
-from simulator.audit.slots import SeasonSlots
+from simulator.audit.slots.classifier import SeasonSlots
+from simulator.audit.slots.episodes import Episode
 from simulator.replay.cautions import missing_signal_warnings
 from simulator.replay.energy import configured_curve, learn_curve
 from simulator.replay.remarks import ABSENT

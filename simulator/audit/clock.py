@@ -13,8 +13,8 @@ import numpy as np
 
 from controller.core.slots import SLOT_S, Ints
 from simulator.audit.classes import SlotClass
-from simulator.audit.demands import Demands, demands_of
-from simulator.audit.slots import SeasonSlots
+from simulator.audit.slots.classifier import SeasonSlots
+from simulator.audit.slots.demands import Demands, demands_of
 from simulator.replay.moments import Moments
 from simulator.replay.year import day_sums
 

@@ -6,7 +6,7 @@ does not show. But a mild table alone is not what was approved.
 
 import numpy as np
 
-from simulator.audit.slots import SeasonSlots
+from simulator.audit.slots.classifier import SeasonSlots
 from simulator.replay.decisions import decide_year, guard_levels
 from simulator.replay.year import REAL
 

@@ -7,7 +7,7 @@ import numpy as np
 from controller.core.dynamics import Dynamics
 from controller.core.ledger import RiskMeter
 from controller.core.slots import SLOT_S, Floats
-from simulator.audit.slots import SeasonSlots
+from simulator.audit.slots.classifier import SeasonSlots
 from simulator.replay.decisions import Decisions
 from simulator.replay.gaps import left_by
 from simulator.replay.profiles import RiskProfile, risk_profile

@@ -16,13 +16,13 @@ from controller.core.slots import SLOT_H, SLOT_S, Bools
 from simulator.audit import remarks
 from simulator.audit.classes import SlotClass, SlotRows
 from simulator.audit.clock import ClockShift, can_test_clock, find_clock_shift
-from simulator.audit.demands import schedule_of
-from simulator.audit.episodes import Episode, episodes_of
 from simulator.audit.guarding import ignored_guard_slots, needs_guard
-from simulator.audit.motion import Evidence
 from simulator.audit.periods import AuditYear
 from simulator.audit.risk import Risk, risk_of
-from simulator.audit.slots import SeasonSlots
+from simulator.audit.slots.classifier import SeasonSlots
+from simulator.audit.slots.demands import schedule_of
+from simulator.audit.slots.episodes import Episode, episodes_of
+from simulator.audit.slots.motion import Evidence
 from simulator.audit.totals import Totals, totals_of
 from simulator.replay.moments import resolution_s
 from simulator.replay.profiles import Profile, carpet, month_energies

@@ -9,9 +9,9 @@ from controller.runtime.journal.chain import Verdict
 from simulator.audit.auditor import TurbineAudit
 from simulator.audit.classes import SlotClass
 from simulator.audit.criteria import Criteria
-from simulator.audit.episodes import Episode
-from simulator.audit.motion import Evidence
 from simulator.audit.season import SeasonAudit
+from simulator.audit.slots.episodes import Episode
+from simulator.audit.slots.motion import Evidence
 from simulator.series import Dataset
 
 

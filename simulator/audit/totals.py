@@ -6,9 +6,9 @@ import numpy as np
 
 from controller.core.slots import SLOT_H, Bools
 from simulator.audit.classes import Detail, SlotClass
-from simulator.audit.motion import unproven
 from simulator.audit.risk import Risk
-from simulator.audit.slots import SeasonSlots
+from simulator.audit.slots.classifier import SeasonSlots
+from simulator.audit.slots.motion import unproven
 from simulator.replay.verdict import energy_mwh
 
 NEAR_MPS = 0.1

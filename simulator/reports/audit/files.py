@@ -12,7 +12,7 @@ from controller.files import csv_text
 from simulator.audit import SeasonAudit, SiteAudit, TurbineAudit
 from simulator.audit.classes import ROW_VALUES, Detail, SlotClass
 from simulator.audit.clock import ClockShift
-from simulator.audit.episodes import FAULTS, NOT_CORRECT, Episode
+from simulator.audit.slots.episodes import FAULTS, NOT_CORRECT, Episode
 
 _EPISODE_FIGURES = {"wind_speed_mps": 3, "cut_in_mps": 3, "energy_lost_mwh": 6, "fatalities": 8}
 _SUMMED = (

@@ -9,7 +9,7 @@ from controller.settings import Site
 from simulator.audit import SeasonAudit, SiteAudit
 from simulator.audit.classes import SlotClass
 from simulator.audit.clock import ClockShift
-from simulator.audit.episodes import FAULTS
+from simulator.audit.slots.episodes import FAULTS
 from simulator.audit.totals import NEAR_MPS, Totals
 from simulator.reports.language import UNKNOWN, Language
 from simulator.reports.replay import figure

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from controller.settings import Site, Turbine
 from simulator.audit.classes import SlotClass
-from simulator.audit.episodes import FAULTS
 from simulator.audit.season import SeasonAudit
 from simulator.audit.site import SiteAudit
+from simulator.audit.slots.episodes import FAULTS
 from simulator.reports.audit.text import fatalities_cell, findings, further_figures, standstill
 from simulator.reports.html.colours import CLASSES
 from simulator.reports.html.page import draw, render, worst_seasons

@@ -6,7 +6,7 @@ import numpy as np
 
 from controller.core.slots import SLOT_H, SLOT_S, Floats, Ints
 from simulator.audit.classes import SlotClass
-from simulator.audit.slots import SeasonSlots
+from simulator.audit.slots.classifier import SeasonSlots
 
 # Late and early slots come with nearly every stop of a faultless controller.
 FAULTS = (SlotClass.MISSED, SlotClass.UNRESOLVED, SlotClass.UNJUSTIFIED, SlotClass.NO_DATA)

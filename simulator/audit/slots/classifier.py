@@ -11,10 +11,10 @@ from controller.core.slots import SLOT_S, Bools, Floats, Ints
 from controller.settings import Turbine
 from simulator.audit.classes import Detail, SlotClass
 from simulator.audit.criteria import Criteria
-from simulator.audit.demands import Bats, Demands, cut_at, demands_of
 from simulator.audit.journal import Commands
-from simulator.audit.motion import Motion, motion_of
 from simulator.audit.periods import InForce, Period
+from simulator.audit.slots.demands import Bats, Demands, cut_at, demands_of
+from simulator.audit.slots.motion import Motion, motion_of
 from simulator.replay import events
 from simulator.replay.decisions import decide_year, guard_levels
 from simulator.replay.moments import Moments, moments_of, resolved

@@ -12,8 +12,8 @@ import numpy as np
 from controller.core.evidence import PRODUCING_KW, is_producing, is_stopped
 from controller.core.slots import SLOT_S, Bools, Floats, thousandths
 from simulator.audit.criteria import Criteria
-from simulator.audit.demands import Demands
 from simulator.audit.journal import Commands
+from simulator.audit.slots.demands import Demands
 from simulator.replay.year import Year
 from simulator.series import PowerCurve
 
