@@ -101,6 +101,13 @@ REFUTED = Phrase(
     de="in {slots:,} versäumten Intervallen zeigt die Drehzahl Stillstand, doch die Anlage speiste "
     "{mwh:.2f} MWh ein",
 )
+DOUBTED_BY_DAY = Phrase(
+    "audit.doubted_by_day",
+    en="the {signal} was stuck or jumped outside the protected time, first at {first}; compare "
+    "the exempt slots after it with a weather station",
+    de="{signal}: Der Wert hing außerhalb der Schutzzeit fest oder sprang, zuerst am {first}; die "
+    "danach ausgenommenen Intervalle sind mit einer Wetterstation zu vergleichen",
+)
 TOO_COARSE = Phrase(
     "audit.too_coarse",
     en="the data has one value every {step_s} s, and cannot resolve decisions every {every_s} s "

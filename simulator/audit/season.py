@@ -118,10 +118,12 @@ def _warnings(slots: SeasonSlots, totals: Totals, risk: Risk) -> Iterator[Remark
             slots=totals.refuted_slots, mwh=float(produced_kw.sum()) * SLOT_H / 1000
         )
     for name in sorted(signals_of(rulebook)):
-        doubted = slots.audited & np.isnan(year.trusted(name, rulebook.screen))
-        if (doubted := doubted & ~np.isnan(year.signal(name))).any():
-            first = _first(slots, doubted)
-            yield DOUBTED_SIGNAL(signal=SIGNALS[name](), slots=int(doubted.sum()), first=first)
+        doubted = np.isnan(year.trusted(name, rulebook.screen)) & ~np.isnan(year.signal(name))
+        if (by_night := doubted & slots.audited).any():
+            first = _first(slots, by_night)
+            yield DOUBTED_SIGNAL(signal=SIGNALS[name](), slots=int(by_night.sum()), first=first)
+        elif (by_day := doubted & slots.in_period).any() and totals.exempt_slots:
+            yield remarks.DOUBTED_BY_DAY(signal=SIGNALS[name](), first=_first(slots, by_day))
     yield from wind_oddities(year, WHOLE_YEAR)
     if slots.is_too_coarse:
         every_s, step_s = rulebook.cadence.every_s, resolution_s(year.series)

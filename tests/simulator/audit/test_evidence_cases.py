@@ -121,6 +121,15 @@ def test_a_jump_of_temperature_exempts_nothing(tmp_path):
     assert audit(site, series).total("missed_slots") == 3
 
 
+def test_a_jump_before_the_night_is_named(tmp_path):
+    site = blanket_site(tmp_path, rules=[BLANKET | {"min_temperature_c": 10}])
+    cold_c = [28, 2.8, 2.2, 2.1, 2.0, 1.9]
+    series = slots(seconds("2014-07-01T19:30+02:00"), [5] * 6, [9] * 6, temperature_c=cold_c)
+    assert (
+        "outside the protected time, first at 2014-07-01 19:40" in audit(site, series).warnings[0]
+    )
+
+
 def test_mostly_exempt_is_no_verdict_unless_the_limit_is_raised(tmp_path):
     site = blanket_site(tmp_path, rules=[BLANKET | {"min_temperature_c": 10}])
     tenth = season().temperature_c / 10 + 0.001 * (np.arange(len(calm())) % 2)
