@@ -21,6 +21,11 @@ def test_its_chain_decisions_and_account(folder, edge):
     assert (account["spent"], account["corrected"]) == (pytest.approx(0.80024, abs=1e-5), True)
 
 
+def test_a_correction_that_waits_for_the_daemon(folder, edge):
+    shutil.copy(Path(__file__).with_name("stored") / "2" / "corrections.json", folder / "state")
+    assert "the correction to 1.12 is stored" in edge("budget", folder).err
+
+
 def test_the_rules_that_were_in_force(folder):
     with open_span(folder / "state" / "journal.sqlite") as span:
         before, after = (period.turbine.rulebook for period in span.periods("T1"))

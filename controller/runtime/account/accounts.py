@@ -8,9 +8,10 @@ import asyncio
 from contextlib import suppress
 from dataclasses import replace
 
+from controller.core.slots import slot_of
 from controller.errors import InputError
 from controller.runtime.account.account import Account
-from controller.runtime.account.book import Book, meter_of
+from controller.runtime.account.book import Book, meter_of, year_of
 from controller.runtime.account.corrections import read_corrections, remove_corrections
 from controller.runtime.account.history import has_decision, shadow_saw_a_stop, worked_out
 from controller.runtime.context import Context
@@ -32,13 +33,17 @@ class Accounts:
         self._working: asyncio.Task[None] | None = None
         self._retry_at_s = 0.0
         for turbine in () if context.shadow else context.site.turbines:
-            self._look_for_shadow(turbine.id, self.of(turbine.id).book)
+            self._look_for_shadow(turbine)
 
-    def _look_for_shadow(self, turbine_id: str, book: Book) -> None:
+    def _look_for_shadow(self, turbine: Turbine) -> None:
         """The time since the last service will be charged as unobserved. Shadow may know better."""
-        if (year := max(book.origins, default=0)) in book.ledgers:
+        book, year = (
+            self.of(turbine.id).book,
+            year_of(turbine, slot_of(self._context.clock.now_s())),
+        )
+        if year in book.ledgers and year in book.origins:
             with suppress(InputError):  # the journal has alarms of its own
-                if shadow_saw_a_stop(self._folder.journal, turbine_id, book.ledgers[year].slot_s):
+                if shadow_saw_a_stop(self._folder.journal, turbine.id, book.ledgers[year].slot_s):
                     book.origins[year] = replace(book.origins[year], is_estimate=True)
 
     def of(self, turbine_id: str) -> Account:

@@ -7,8 +7,9 @@ journal has it. If none runs, the command does that itself, provided that it may
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import Literal
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import BaseModel, ValidationError
 
 from controller.files import replacing
 from controller.runtime.account.book import Book, Correction
@@ -17,21 +18,25 @@ from controller.runtime.process.lock import daemon_is_running, daemon_lock, oper
 from controller.runtime.process.state_folder import StateFolder
 from controller.settings import Site
 
-_JSON = TypeAdapter(dict[str, Correction])
 _WAIT_S = 20.0
+
+
+class _File(BaseModel):
+    format_version: Literal[1] = 1
+    corrections: dict[str, Correction]
 
 
 def read_corrections(path: Path) -> dict[str, Correction]:
     """By turbine. The command that wrote them reports any that the daemon does not take."""
     try:
-        return _JSON.validate_json(path.read_bytes())
+        return _File.model_validate_json(path.read_bytes()).corrections
     except (OSError, ValidationError):
         return {}
 
 
 def write_corrections(path: Path, corrections: dict[str, Correction]) -> None:
     with replacing(path) as scratch:
-        scratch.write_bytes(_JSON.dump_json(corrections))
+        scratch.write_bytes(_File(corrections=corrections).model_dump_json().encode())
         scratch.chmod(0o644)  # written by root, it must be readable by the service's user
 
 
