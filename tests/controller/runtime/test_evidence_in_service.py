@@ -217,6 +217,18 @@ async def test_dead_sensor_devices_hardly_delay_the_stop_and_each_has_one_alarm(
 
 
 @fast
+async def test_a_dead_feedback_device_does_not_delay_a_requested_stop(tmp_path):
+    command = {"register": "holding", "address": 0, "stop": STOP, "release": RELEASE}
+    command["feedback"] = signal(9, device="mast")
+    entry = turbine(more={"stop_request": signal(22)}, command=command, heartbeat=None)
+    async with Rig(tmp_path, "13:00", devices=DEVICES, turbines=[entry]) as rig:
+        rig.plant.raw[22] = lambda time_s: int(time_s >= at("13:10:08"))
+        rig.plants["mast"].silent, rig.plants["mast"].timeout_s = True, 30
+        await rig.until("13:10:10.1")
+        assert rig.plant.command == STOP
+
+
+@fast
 async def test_rule_8_a_fault_that_comes_and_goes_keeps_its_alarm_on(tmp_path):
     async with Rig(tmp_path, "13:00") as rig:
         rig.plant.raw[ROTOR] = lambda time_s: NO_VALUE if time_s % 120 < 60 else 1100
