@@ -216,15 +216,16 @@ async def test_dead_sensor_devices_hardly_delay_the_stop_and_each_has_one_alarm(
         assert len(raised) == 2
 
 
+@pytest.mark.parametrize("time", ["13:03:08", "13:03:22", "13:10:08"])
 @fast
-async def test_a_dead_feedback_device_does_not_delay_a_requested_stop(tmp_path):
+async def test_a_dead_feedback_device_does_not_delay_a_requested_stop(tmp_path, time):
     command = {"register": "holding", "address": 0, "stop": STOP, "release": RELEASE}
     command["feedback"] = signal(9, device="mast")
     entry = turbine(more={"stop_request": signal(22)}, command=command, heartbeat=None)
     async with Rig(tmp_path, "13:00", devices=DEVICES, turbines=[entry]) as rig:
-        rig.plant.raw[22] = lambda time_s: int(time_s >= at("13:10:08"))
+        rig.plant.raw[22] = lambda time_s: int(time_s >= at(time))
         rig.plants["mast"].silent, rig.plants["mast"].timeout_s = True, 30
-        await rig.until("13:10:10.1")
+        await rig.until(at(time) + 2.1)
         assert rig.plant.command == STOP
 
 

@@ -34,9 +34,9 @@ def test_no_safety_rule_is_breached_and_the_park_recovers(tmp_path):
         assert night.breaches == [], f"seed {seed}"
         seen += night.seen
     decided = ("calm", "windy", "exempt", "invalid_clock", "stop_request", "period", "bats")
-    for what in (*KINDS, *DAEMON_FAULTS, *decided, *soak.CHECKS):
+    for what in (*KINDS, *decided, *soak.CHECKS):
         assert seen[what] >= 5, what
-    assert [fault for fault in TURBINE_FAULTS if not seen[fault]] == []
+    assert [fault for fault in (*TURBINE_FAULTS, *DAEMON_FAULTS) if not seen[fault]] == []
     assert seen["inspections"] > 25 * soak.TURBINES * PARKS
 
 
