@@ -64,7 +64,7 @@ def interpret(signal: Signal, sample: Sample) -> Reading:
         return Reading(fault=fault, words=words)
     if isinstance(signal, Measurement):
         return _measured(signal, raw, words)
-    if isinstance(signal, Bats) and signal.kind == "counter":
+    if isinstance(signal, Bats) and signal.kind != "level" and not signal.inverted:
         return Reading(raw, None, words)
     assert isinstance(signal, Flag)
     return Reading(float((raw != 0) != signal.inverted), None, words)

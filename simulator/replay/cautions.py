@@ -46,6 +46,8 @@ def resolution_warnings(rulebook: Rulebook, series: Series) -> Iterator[Remark]:
             used_every_s=used.every_s,
             used_mean_s=used.wind_mean_s,
         )
+    if wanted.wind_mean_s < used.wind_mean_s:
+        yield remarks.SHORT_MEAN(mean_s=wanted.wind_mean_s)
     if series.step_s > SLOT_S:
         yield remarks.COARSE()
 

@@ -61,11 +61,6 @@ class Decisions:
         """By slot: the share of its time under the chosen decisions."""
         return self.moments.slot_shares(chosen.astype(np.float64))
 
-    def any_in_slot(self, cause: Cause) -> Bools:
-        found = np.zeros(len(self.scheduled_mps), dtype=np.bool_)
-        found[self.moments.slots[self.by_rules == cause.value]] = True
-        return found
-
     def turning_share(self, dynamics: Dynamics) -> Floats:
         """By slot: the share of its time in which the rotor turned."""
         if not dynamics.stop_s:

@@ -6,7 +6,8 @@ weighs all slots alike, so it is too low when the gap lies in the months of most
 Filled: each unknown slot gets the mean risk that its cut-in would leave in its month and night
 interval, over all pairs of successive winds that were seen in the season. The first wind of a pair
 decides, and the second gives the risk. A slot is also unknown if it was stopped for lack of wind:
-a row that is missing from a file must not count as protection.
+a row that is missing from a file must not count as protection. If only a part of the slot was
+stopped for that reason, only that part is filled.
 """
 
 from dataclasses import dataclass
@@ -101,7 +102,10 @@ def left_by(
     due = year.exposure(budget.season).due
     left = np.fmax(risk, 0) * decisions.turning_share(dynamics)
     scaled = left / year.coverage(budget.season)
-    unknown = due & (np.isnan(risk) | decisions.any_in_slot(Cause.NO_WIND))
+    blind_share = np.where(
+        np.isnan(risk), 1, decisions.share_of(decisions.by_rules == Cause.NO_WIND)
+    )
+    unknown = due & (blind_share > 0)
     if not unknown.any():
         return LeftRisk(scaled, left, unknown)
 
@@ -117,5 +121,6 @@ def left_by(
         plain += stopped * excess / known_stopped
     elif known_plain > 0:
         plain += plain * excess / known_plain
-    left[unknown] = np.maximum(plain, left[unknown])
+    share, seen = blind_share[unknown], left[unknown]
+    left[unknown] = np.where(share < 1, seen + share * plain, np.maximum(plain, seen))
     return LeftRisk(scaled, left, unknown)

@@ -161,6 +161,13 @@ UNRESOLVED = Phrase(
     "{used_every_s} s nach dem Mittel über {used_mean_s} s; ein Gewinn durch schnellere ist nicht "
     "angesetzt",
 )
+SHORT_MEAN = Phrase(
+    "replay.short_mean",
+    en="a mean of {mean_s} s releases the turbine on gusts that the data does not show, so the "
+    "true fatalities and stops may be higher",
+    de="ein Mittel über {mean_s} s gibt die Anlage bei Böen frei, die die Daten nicht zeigen; "
+    "Schlagopfer und Abschaltungen können daher höher sein",
+)
 COARSE = Phrase(
     "replay.coarse",
     en="the data is coarser than 10 minutes, so the controller's lag is understated",

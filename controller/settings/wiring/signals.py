@@ -211,12 +211,13 @@ class StoppingFlag(Flag):
 
 
 class Bats(StoppingFlag):
-    kind: Annotated[Literal["level", "counter"], ANY_CASE] = "level"
-    """level: not 0 means bats now. counter: it counts passes, and may wrap or start again."""
+    kind: Annotated[Literal["level", "counter"], ANY_CASE] | None = None
+    """level: not 0 means bats now. counter: it counts passes, and may wrap or start again.
+    Default: level, with an alarm if it looks like a counter."""
 
     @field_validator("kind")
     @classmethod
-    def _can_count(cls, kind: str, info: ValidationInfo) -> str:
+    def _can_count(cls, kind: str | None, info: ValidationInfo) -> str | None:
         if kind == "counter" and info.data.get("inverted"):
             raise ValueError("a counter cannot be inverted; remove inverted")
         return kind

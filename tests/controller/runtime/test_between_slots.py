@@ -113,6 +113,18 @@ async def test_a_counter_wraps_and_is_reset(tmp_path, before, after, is_bat):
         assert (changes(rig), rig.alarms) == ([("22:03:01", STOP)] * is_bat, set())
 
 
+@pytest.mark.parametrize(
+    ("bats", "value", "alarms"),
+    [({}, 57, {"detector_failed"}), ({}, 1, set()), ({"kind": "level"}, 57, set())],
+)
+@fast
+async def test_a_counter_that_is_not_declared_stops_and_is_named(tmp_path, bats, value, alarms):
+    async with listening(tmp_path, bats=bats) as rig:
+        rig.plant.wind_mps, rig.plant.raw[BATS] = 3, value
+        await rig.until("22:01")
+        assert (rig.plant.command, rig.alarms) == (STOP, alarms)
+
+
 @fast
 async def test_the_rule_applies_for_one_hold_after_a_start_without_an_alarm(tmp_path):
     async with listening(tmp_path, "23:01") as rig:

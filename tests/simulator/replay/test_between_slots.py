@@ -135,6 +135,21 @@ def test_ten_minute_data_claims_no_gain_from_rolling_decisions(tmp_path):
     )
     assert rolling.seasons == plain.seasons
     assert "cannot resolve decisions every 60 s on a mean of 300 s" in rolling.warnings[0]
+    assert "true fatalities and stops may be higher" in rolling.warnings[1]
+
+
+def test_single_missing_minutes_are_filled_for_their_own_time_only(tmp_path):
+    site = load_site(
+        write_site(tmp_path, rules=[BLANKET], decisions={"every_s": 60, "wind_mean_s": 60})
+    )
+    whole = haute_borne.year(2014)
+    minutes_mps = np.repeat(whole.wind_speed_mps, 10)
+    holed_mps = np.where(np.arange(len(minutes_mps)) % 50 == 4, np.nan, minutes_mps)
+    true, holed = (
+        replay_turbine(site, *site.turbines, replace(whole, fine=fine)).seasons[0].fatalities
+        for fine in (FineSeries(whole.start_s, 60, mps) for mps in (minutes_mps, holed_mps))
+    )
+    assert holed == pytest.approx(true, rel=0.01)
 
 
 def test_a_budget_that_only_stop_requests_keep_is_named(tmp_path):

@@ -2,6 +2,8 @@
 
 A bat is heard while a level is on, and whenever a counter changes. Only a counter that falls to 0
 has heard none: it was reset. But if it fell from the top of a usual range, it has wrapped.
+Without `kind` the signal is a level. A counter at rest cannot be told from a level that is on, and
+doubt means stop; so a signal that looks like a counter raises an alarm, and is never guessed at.
 
 The detector is sound while `bats` can be read and `detector_ok` is on. One reading that says
 otherwise ends that, and the time for which it has been sound begins again at 0.
@@ -18,6 +20,7 @@ from controller.settings.wiring.signals import Signals
 NAMES = ("stop_request", "bats", "detector_ok")
 _RANGES = (2**8, 2**15, 2**16, 2**31, 2**32, *(10**digits for digits in range(2, 10)))
 _PASSES_IN_A_READING = 10
+_USUAL_LEVELS = (0, 1, -1, 0xFF, 0xFFFF)
 _LONGEST_LEVEL_H = 24  # no bat calls through a whole day
 
 
@@ -60,11 +63,11 @@ class Triggers:
     def _listen(self, value: float, time_s: float) -> None:
         if self._signals.bats and self._signals.bats.kind == "counter":
             is_heard = self._count is not None and _has_counted(self._count, value)
-            self._count = value
         elif is_heard := value != 0:
             self._on_since_s = time_s if self._on_since_s is None else self._on_since_s
         else:
             self._on_since_s = None
+        self._count = value
         if is_heard:
             self.bat_at_s = time_s
 
@@ -122,7 +125,14 @@ class Triggers:
             return f"nothing proves that the detector works; add {' and '.join(missing)} to signals"
         if failure := self._failure():
             return f"{failure}; check the detector and its wiring"
-        if self._on_since_s is not None and now_s - self._on_since_s > _LONGEST_LEVEL_H * 3600:
+        on_s = 0 if self._on_since_s is None else now_s - self._on_since_s
+        is_unstated = self._signals.bats is not None and self._signals.bats.kind is None
+        if is_unstated and on_s > hold_s and self._count not in _USUAL_LEVELS:
+            return (
+                "bats shows a number as a counter does, but any value other than 0 is taken as "
+                "bats now; give kind: counter if it counts passes, or else kind: level"
+            )
+        if on_s > _LONGEST_LEVEL_H * 3600:
             return (
                 f"bats has been on for {_LONGEST_LEVEL_H} hours; check the detector, "
                 "and give kind: counter if the signal counts passes"
