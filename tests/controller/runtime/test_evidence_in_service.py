@@ -225,6 +225,8 @@ async def test_a_dead_feedback_device_does_not_delay_a_requested_stop(tmp_path, 
     async with Rig(tmp_path, "13:00", devices=DEVICES, turbines=[entry]) as rig:
         rig.plant.raw[22] = lambda time_s: int(time_s >= at(time))
         rig.plants["mast"].silent, rig.plants["mast"].timeout_s = True, 30
+        await rig.until(time)
+        assert (rig.plant.command, rig.alarms) == (RELEASE, {"link_down", "command_failed"})
         await rig.until(at(time) + 2.1)
         assert rig.plant.command == STOP
 

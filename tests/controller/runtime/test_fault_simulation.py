@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import pytest
 
-from controller.field import Reading, Sensor
+from controller.field import Link, Reading, Sensor
 from controller.runtime import recorder
 from controller.runtime.alarms import Code
 from controller.runtime.journal.writer import Writer
@@ -91,13 +91,13 @@ def forget_the_other_party(patch):
 
 
 def take_turbines_in_turn(patch):
-    run, turn = Cycle.run, {}
+    read_all, turn = Link.read_all, {}
 
     async def in_turn(self, *args):
         async with turn.setdefault(asyncio.get_running_loop(), asyncio.Lock()):
-            await run(self, *args)
+            return await read_all(self, *args)
 
-    patch.setattr(Cycle, "run", in_turn)
+    patch.setattr(Link, "read_all", in_turn)
 
 
 def wait_for_a_dead_sensor_device(patch):
@@ -138,32 +138,31 @@ def name_no_remedy(patch):
     patch.setattr(turbine_alarms, "_LINK_REMEDY", "it is down")
 
 
-# Each with the seed and the size of a small park in which it shows.
+# Each with the kind of turbine and the faults that bring it to light.
 SABOTAGE = [
-    (1, trust_the_last_good_value, 1, 4),
-    (1, keep_a_release_for_the_whole_slot, 1, 4),
-    (1, trust_a_deaf_detector, 0, 3),
-    (1, hear_events_only_at_the_next_slot, 0, 3),
-    (2, stop_on_any_sensor_fault, 1, 4),
-    (3, believe_the_rotor_follows, 1, 4),
-    (4, forget_the_other_party, 6, 4),
-    (5, take_turbines_in_turn, 2, 4),
-    (5, wait_for_a_dead_sensor_device, 2, 4),
-    (6, drop_entries_while_the_disk_is_full, 3, 4),
-    (7, believe_any_temperature, 1, 4),
-    (7, believe_zeros, 5, 4),
-    (7, overlook_the_power, 47, 4),
-    (8, let_alarms_flap, 1, 4),
-    (8, raise_no_alarm_for_a_signal, 1, 4),
-    (8, name_no_remedy, 1, 4),
+    (1, trust_the_last_good_value, "plain", ["no_wind"]),
+    (1, keep_a_release_for_the_whole_slot, "rolling", ["stalled"]),
+    (1, trust_a_deaf_detector, "level", ["deaf_detector"]),
+    (1, hear_events_only_at_the_next_slot, "level", ["stalled"]),
+    (2, stop_on_any_sensor_fault, "rolling", ["no_wind"]),
+    (3, believe_the_rotor_follows, "plain", ["ignores_commands"]),
+    (4, forget_the_other_party, "plain", ["foreign"]),
+    (5, take_turbines_in_turn, "plain", ["slow"]),
+    (5, wait_for_a_dead_sensor_device, "relay", ["silent_mast"]),
+    (6, drop_entries_while_the_disk_is_full, "plain", ["full_disk"]),
+    (7, believe_any_temperature, "plain", ["jumped_temperature"]),
+    (7, believe_zeros, "plain", ["zeros"]),
+    (7, overlook_the_power, "plain", ["dead_rotor", "ignores_commands"]),
+    (8, let_alarms_flap, "plain", ["flaky"]),
+    (8, raise_no_alarm_for_a_signal, "plain", ["no_temperature"]),
+    (8, name_no_remedy, "plain", ["silent"]),
 ]
 
 
-@pytest.mark.parametrize(("rule", "sabotage", "seed", "turbines"), SABOTAGE)
-def test_the_referee_catches_a_broken_rule(tmp_path, monkeypatch, rule, sabotage, seed, turbines):
+@pytest.mark.parametrize(("rule", "sabotage", "kind", "faults"), SABOTAGE)
+def test_the_referee_catches_a_broken_rule(tmp_path, monkeypatch, rule, sabotage, kind, faults):
     sabotage(monkeypatch)
-    # A change to the simulation moves the faults, so later seeds are tried too.
-    nights = (play(tmp_path, each, turbines) for each in range(seed, seed + 200))
+    nights = (play(tmp_path, seed, [kind] * 2, faults) for seed in range(8))
     assert any(broken == rule for night in nights for broken, _ in night.breaches)
 
 

@@ -7,6 +7,7 @@ CHECK_S, SAMPLE_S, EVENT_S, READ_DELAY_S = 300, 60, 5, 5
 EVERY_S, WIND_MEAN_S, HOLD_S, LEAST_TIME_S = 120, 240, 600, 300
 DAEMON = {"check_period_s": CHECK_S, "sample_period_s": SAMPLE_S, "event_period_s": EVENT_S}
 
+TURBINES = 20
 STEADY = (
     "plain",
     "power_on",
@@ -37,10 +38,10 @@ _ADDRESSES = {
 } | {"stop_pulse": 10, "start_pulse": 11}
 
 
-def kinds_of(seed, count):
+def kinds_of(seed):
     """Every fourth park has two turbines with a bat detector, and every park one that rolls."""
     special = ("rolling", *EVENTS) if seed % 4 == 0 else ("rolling",)
-    steady = (STEADY[(seed % 3 * 3 + n) % len(STEADY)] for n in range(count - len(special)))
+    steady = (STEADY[(seed % 3 * 3 + n) % len(STEADY)] for n in range(TURBINES - len(special)))
     return [*special, *steady]
 
 

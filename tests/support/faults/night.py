@@ -43,9 +43,11 @@ _NOT_TOGETHER = (("suspend", "hold"), ("foreign", "slow"), ("foreign", "shows_la
 _SITES = {}
 
 
-def play(folder, seed, turbines=20):
+def play(folder, seed, park=None, only=()):
+    """`park` has the turbines' kinds, and `only` the faults, all at once; else the seed chooses them."""
+
     async def night():
-        rig = FaultNight(folder / str(seed), seed, turbines)
+        rig = FaultNight(folder / str(seed), seed, park or kinds.kinds_of(seed), only)
         with (
             patch("controller.runtime.daemon.load_site", lambda _: rig.load_site()),
             patch("controller.runtime.journal.writer._GATHER_S", 9),  # fewer, larger writes
@@ -62,10 +64,10 @@ class FaultNight(Rig):
     `faults` has the PC's active faults, each with the time at which it began.
     """
 
-    def __init__(self, folder, seed, turbines):
-        park = kinds.kinds_of(seed, turbines)
+    def __init__(self, folder, seed, park, only):
         super().__init__(folder, _START, watch_period_s=WATCH_S, **kinds.sections(park))
         self.breaches, self.seen, self.faults = [], Counter(park), {}
+        self._only = only
         self._dice, self._time = random.Random(seed), asyncio.get_running_loop().time
         self._span_s, self._good_text = at(_FAULTS_END) - at(_START), self.config.read_text()
         self.referees = {
@@ -102,20 +104,27 @@ class FaultNight(Rig):
             group.create_task(self._inspect())
             # The PC's faults follow each other. A turbine's overlap at random.
             share_s = (self._span_s - _FIRST_FAULT_S) / 3
-            for index, fault in enumerate(self._dice.sample(DAEMON_FAULTS, 3)):
+            chosen = [fault for fault in self._only if fault in DAEMON_FAULTS] * 3
+            for index, fault in enumerate(
+                chosen if self._only else self._dice.sample(DAEMON_FAULTS, 3)
+            ):
                 times = self._times(_FIRST_FAULT_S + index * share_s, share_s)
                 group.create_task(self._trouble_the_pc(fault, *times))
             for referee in self.referees.values():
+                times = None
                 for fault in self._faults_for(referee.machine.kind):
-                    times = self._times(_FIRST_FAULT_S, self._span_s - _FIRST_FAULT_S)
+                    if times is None or not self._only:
+                        times = self._times(_FIRST_FAULT_S, self._span_s - _FIRST_FAULT_S)
                     group.create_task(self._trouble(referee, fault, *times))
         self._judge_journal()
 
     def _times(self, earliest_s, room_s):
-        length_s = self._dice.uniform(5, 2400)
+        length_s = self._dice.uniform(2000 if self._only else 5, 2400)
         return earliest_s + self._dice.uniform(0, room_s - length_s), length_s
 
     def _faults_for(self, kind):
+        if self._only:
+            return [fault for fault in self._only if fault in TURBINE_FAULTS]
         chosen = self._dice.sample(_OF_ALL + ("foreign",) * (kind in kinds.BY_VALUE), 3)
         if own := _OF_KINDS.get(kind):
             chosen = list(dict.fromkeys([*self._dice.sample(own, min(len(own), 2)), *chosen[:2]]))

@@ -11,20 +11,19 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.support.faults.kinds import KINDS
+from tests.support.faults.kinds import KINDS, TURBINES
 from tests.support.faults.night import DAEMON_FAULTS, TURBINE_FAULTS, play
 
-TURBINES = 20
 CHECKS = ("inspections", "prompt stops", "late releases", "lasting faults")
 _IN_MEMORY = Path("/dev/shm")  # spares the waits for the disk
 _SHOWN = 20
 
 
-def _park(seed, turbines):
+def _park(seed):
     began_s = time.process_time()
     with TemporaryDirectory(dir=_IN_MEMORY if _IN_MEMORY.is_dir() else None) as folder:
         try:
-            night = play(Path(folder), seed, turbines)
+            night = play(Path(folder), seed)
         except Exception:
             return [(0, traceback.format_exc())], Counter(), time.process_time() - began_s
     return night.breaches, night.seen, time.process_time() - began_s
@@ -43,7 +42,7 @@ def main(arguments=None):
     seeds, began_s = range(args.first_seed, args.first_seed + parks), time.monotonic()
     seen, breaches, used_s = Counter(), [], 0.0
     with ProcessPoolExecutor(min(parks, len(os.sched_getaffinity(0)))) as pool:
-        results = pool.map(_park, seeds, [TURBINES] * parks)
+        results = pool.map(_park, seeds)
         for done, (seed, (found, counted, park_s)) in enumerate(
             zip(seeds, results, strict=True), 1
         ):
