@@ -112,12 +112,6 @@ class Cycle:
         return self.register.confirmation == Confirmation.PENDING
 
     @property
-    def feedback_is_down(self) -> bool:
-        """While the device that takes the stop is not."""
-        device = self.link.device_of.get("feedback")
-        return device is not None and bool(self.link.devices[device].fault) and not self.link.fault
-
-    @property
     def is_stopped(self) -> bool:
         """Safety rule 3: whether there is a stop that counts."""
         needed = Confirmation.ROTOR if self.rotor.is_wired else Confirmation.REGISTER
@@ -250,9 +244,7 @@ class Cycle:
             if self.context.shadow or order.suspended:
                 self.register.leave_alone()
                 self.rotor.expect(None, self.decided_at_s, self.turbine)
-            elif (self.link.fault and occasion != "exit") or (
-                self.feedback_is_down and not order.stop
-            ):
+            elif self.link.fault and occasion != "exit":
                 # Record it now and resend it next, instead of sitting out more timeouts first.
                 self.register.confirmation = Confirmation.PENDING
                 self.register.resend_at_s = -math.inf

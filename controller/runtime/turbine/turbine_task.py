@@ -113,30 +113,14 @@ class TurbineTask:
         self._must_stop = False  # also if that has failed too
 
     async def _resend(self) -> None:
-        await self._giving_way(self.cycle.resend)
+        await self.cycle.resend()
         self._rests_until_s = elapsed_s() + _RESEND_S
         self.cycle.remember()
 
     async def _check(self) -> None:
         self._check_at_s = _next(self._check_at_s, self.cycle.context.settings.check_period_s)
-        await self._giving_way(self.cycle.check)
+        await self.cycle.check()
         self.cycle.remember()
-
-    async def _giving_way(self, job: Job) -> None:
-        """The wait for a feedback device that is down ends as soon as a decision is due."""
-        if not self.cycle.feedback_is_down:
-            await job()
-            return
-        running = asyncio.ensure_future(job())
-        running.add_done_callback(lambda _: self.wake())
-        try:
-            while not running.done() and (wait_s := self.agenda.next().wait_s) > EARLY_S:
-                await self._nap.sleep(wait_s)
-        finally:
-            running.cancel()
-            await asyncio.wait([running])
-        if not running.cancelled():
-            running.result()
 
     async def _start_beat(self) -> None:
         heartbeat = self.cycle.turbine.settings.heartbeat

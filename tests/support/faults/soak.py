@@ -1,6 +1,7 @@
 """The fault simulation on all cores: `make soak NIGHTS=20000`. Exits with 1 after any breach."""
 
 import argparse
+import gc
 import math
 import os
 import sys
@@ -20,6 +21,7 @@ _SHOWN = 20
 
 
 def _park(seed):
+    gc.set_threshold(100_000)  # a park's objects all live until its end
     began_s = time.process_time()
     with TemporaryDirectory(dir=_IN_MEMORY if _IN_MEMORY.is_dir() else None) as folder:
         try:
