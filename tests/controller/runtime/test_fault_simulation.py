@@ -33,7 +33,8 @@ def test_no_safety_rule_is_breached_and_the_park_recovers(tmp_path):
         night = play(tmp_path, seed)
         assert night.breaches == [], f"seed {seed}"
         seen += night.seen
-    decided = ("calm", "windy", "exempt", "invalid_clock", "stop_request", "period", "bats")
+    decided = [f"cause {c}" for c in ("calm", "windy", "exempt", "invalid_clock", "stop_request")]
+    decided += ["on period", "on bats", "on detector", "on reload"]
     for what in (*KINDS, *decided, *soak.CHECKS):
         assert seen[what] >= 5, what
     assert [fault for fault in (*TURBINE_FAULTS, *DAEMON_FAULTS) if not seen[fault]] == []

@@ -192,7 +192,7 @@ class Referee:
     def hear(self, entry):
         if entry.kind == "decision":
             self._latest = entry
-            self._night.seen.update((entry.cause, entry.occasion))
+            self._night.seen.update((f"cause {entry.cause}", f"on {entry.occasion}"))
             self._recorded.add((entry.slot_s, entry.command))
             by_choice = entry.cause in ("hold", "exit", "invalid_clock", "stop_request", "suspend")
             if entry.command == "stop" and not is_protected(entry.slot_s) and not by_choice:
