@@ -4,9 +4,8 @@ The names in `__all__` are public; the modules are internal.
 """
 
 from simulator.planning.folder import write_plan
-from simulator.planning.from_files import make_plan
 from simulator.planning.planner import TurbinePlan
-from simulator.planning.site import PlanOptions, SitePlan
+from simulator.planning.site import PlanOptions, SitePlan, make_plan
 from simulator.recordings import SurveyOptions
 
 __all__ = ["PlanOptions", "SitePlan", "SurveyOptions", "TurbinePlan", "make_plan", "write_plan"]

@@ -1,6 +1,6 @@
 """From a site, its data and its surveys to a plan for each turbine."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -8,6 +8,8 @@ from controller.core.remarks import ABOUT
 from controller.core.risk import Budget
 from controller.errors import InputError
 from controller.settings import Site, Turbine
+from simulator.climate.long_term import ReferenceFiles
+from simulator.climate.long_term.site_wind import synthetic_wind
 from simulator.climate.long_term.synthetic import Synthetic
 from simulator.planning.cautions import approvals, plan_notices, plan_warnings
 from simulator.planning.margins import Freedom
@@ -15,7 +17,11 @@ from simulator.planning.planner import Guarding, Method, TurbinePlan, plan_turbi
 from simulator.planning.replacement import Lowering, RuleChange, change_rules, in_any_year, lowering
 from simulator.planning.seasons import measured_samples, reference_samples
 from simulator.planning.trial import NO_TABLE, Seasons, Trial
-from simulator.recordings import Survey
+from simulator.readers import ReadOptions, read_site_series
+from simulator.readers.detections import Recordings
+from simulator.readers.detections.remarks import Remarks
+from simulator.recordings import Survey, SurveyOptions
+from simulator.recordings.turbines import survey_site
 from simulator.replay import TurbineReplay
 from simulator.replay.energy import EnergyChoice, configured_curve
 from simulator.replay.moments import resolved
@@ -205,3 +211,53 @@ def plan_site(site: Site, inputs: PlanInputs, options: PlanOptions) -> SitePlan:
         notices=tuple(ABOUT(subject=n, remark=t) for n, one in done.items() for t in one.notices),
         warnings=tuple(ABOUT(subject=n, remark=t) for n, one in done.items() for t in one.warnings),
     )
+
+
+def make_plan(
+    site: Site,
+    data: Sequence[Path | str] | Path | str,
+    choices: PlanOptions | None = None,
+    *,
+    options: ReadOptions | None = None,
+    recordings: Recordings | None = None,
+    survey: SurveyOptions | None = None,
+    reference: ReferenceFiles | None = None,
+    progress: Callable[[Path, float], object] = lambda path, share: None,
+    on_remarks: Callable[[Sequence[str], Sequence[str]], object] = lambda notices, warnings: None,
+) -> SitePlan:
+    """A plan for each of the site's turbines that the files in `data` have wind for.
+
+    `options` say how to read those files. `recordings` give the site factors, and `reference`
+    further years in which the budget must hold. Nothing is written: see `write_plan`.
+
+    Raises `InputError` if any turbine cannot be planned. What was assumed may explain such an
+    error, so `on_remarks` gets the notices and warnings in either case.
+    """
+    choices, said = choices or PlanOptions(), Remarks()
+    check_options(site, choices, has_reference=reference is not None)
+    try:
+        dataset = read_site_series(site, data, options, progress)
+        said.notices += dataset.notices
+        said.warnings += dataset.warnings
+        inputs, paths = PlanInputs(dataset.series), [*site.inputs, *dataset.paths]
+        if recordings is not None:
+            surveys = survey_site(site, dataset.series, recordings, survey or SurveyOptions(), said)
+            inputs = replace(inputs, surveys=surveys)
+            paths += recordings.paths
+        if reference is not None:
+            wind = synthetic_wind(site, dataset.series, reference, choices.energy)
+            said.notices += wind.notices
+            said.warnings += wind.warnings
+            inputs = replace(inputs, references=wind.by_turbine)
+            paths += reference.paths
+        plan = plan_site(site, inputs, choices)
+        said.notices += plan.notices
+        said.warnings += plan.warnings
+    finally:
+        on_remarks(said.notices, said.warnings)
+    notices, warnings, used = (
+        tuple(said.notices),
+        tuple(said.warnings),
+        dict.fromkeys(map(Path, paths)),
+    )
+    return replace(plan, notices=notices, warnings=warnings, paths=tuple(used))
