@@ -39,7 +39,7 @@ class TurbineTask:
         self._beating: asyncio.Task[None] | None = None
         self._beat_fault: str | None = None
         self._must_stop = False
-        self._news: object = None
+        self._news: object = ()  # as last reported; None if a helper has changed it since
         self._nap = Nap()
 
     @property
@@ -68,7 +68,8 @@ class TurbineTask:
             while True:
                 wait_s, job = self._next_job()
                 if wait_s > EARLY_S:
-                    await self._nap.sleep(wait_s)
+                    if self._news is not None:  # else a helper's news came just after a job
+                        await self._nap.sleep(wait_s)
                     if self._news is None:
                         self._report()
                     continue
