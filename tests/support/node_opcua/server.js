@@ -75,7 +75,9 @@ async function main() {
     serverCertificateManager: store("pki"),
     userCertificateManager: store("users"),
     securityModes: ["Sign", "SignAndEncrypt"].map((mode) => opcua.MessageSecurityMode[mode]),
-    securityPolicies: ["Basic256Sha256", "Aes256_Sha256_RsaPss"].map((p) => opcua.SecurityPolicy[p]),
+    securityPolicies: ["Basic256Sha256", "Aes128_Sha256_RsaOaep", "Aes256_Sha256_RsaPss"].map(
+      (policy) => opcua.SecurityPolicy[policy],
+    ),
     allowAnonymous: false,
     userManager: {
       isValidUser: (name, secret) => name === username && secret === password,

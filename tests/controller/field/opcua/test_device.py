@@ -55,10 +55,13 @@ def read(peer, register, **changes):
     return found if isinstance(found, DeviceError) else found.raw
 
 
-@pytest.mark.parametrize("keys", [{}, {"security": "sign", "policy": "aes256_sha256_rsapss"}])
-def test_it_reads_with_certificates_and_login(peer, keys):
+@pytest.mark.parametrize("security", ["sign", "sign_and_encrypt"])
+@pytest.mark.parametrize(
+    "policy", ["basic256sha256", "aes128_sha256_rsaoaep", "aes256_sha256_rsapss"]
+)
+def test_it_reads_with_certificates_and_login(peer, security, policy):
     peer.show(Wind=5.3)  # as a Float this is 5.30000019
-    assert read(peer, WIND, **keys) == 5.3
+    assert read(peer, WIND, security=security, policy=policy) == 5.3
 
 
 @pytest.mark.parametrize(
@@ -259,7 +262,7 @@ def test_each_refusal_names_its_remedy_and_never_the_password(peer, tmp_path, ca
         "holds no certificate": {"certificate": wrong},
         "holds no RSA key": {"private_key": wrong},
         f"other than {other}": {"server_certificate": other},
-        "offers only security: sign with basic256sha256": {"policy": "aes128_sha256_rsaoaep"},
+        "offers only security: sign with basic256sha256": {"security": "none", **NO_SECURITY},
         "set security and policy": {"security": "none", **NO_SECURITY},
     }
     errors = [read(peer, WIND, **changes) for changes in cases.values()]
