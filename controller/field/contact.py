@@ -22,6 +22,10 @@ _T = TypeVar("_T")
 _Request = tuple[str, str]  # a key of the wiring, and `read` or `write`
 
 
+class NotValidError(RefusedError):
+    """The device answers, but its `data_valid` is off or cannot be read."""
+
+
 def word_of(connection: Connection, part: Register | Method) -> Hashable:
     """Equal for all keys of a site that mean the same place, apart from their bit."""
     return connection.device, part.method if isinstance(part, Method) else part.word
@@ -42,6 +46,7 @@ class Contact:
         self.fault: str | None = None
         self._sharing, self._asks_witness = sharing, asks_witness
         self._dead: set[_Request] = set()
+        self._last_valid: dict[str, float] = {}
         # Best witness first. Outputs may be write-only, so they begin last.
         self.registers = [key for key, part in parts.items() if isinstance(part, Register)]
         self._order = sorted(self.registers, key=lambda key: isinstance(parts[key], Output))
@@ -73,16 +78,32 @@ class Contact:
         await self._require(flag)
         sample = await self.read(key)
         await self._require(flag)
+        self._last_valid[key] = sample.raw
         return sample
+
+    async def read_word(self, key: str, bit: int) -> float:
+        """The word whose other bits a write must keep.
+
+        A fault of `data_valid` must not keep a stop back. But a 0 may then stand for "no data", and
+        writing it back would clear the other bits. So it counts only if they were clear before.
+        """
+        try:
+            return (await self.read_valid(key)).raw
+        except NotValidError:
+            if (raw := (await self.read(key)).raw) or self._last_valid.get(key) in (0, 1 << bit):
+                return raw
+            raise
 
     async def _require(self, flag: Signal) -> None:
         try:
             reading = interpret(flag, await self.read("data_valid"))
         except DeviceError as error:
-            raise RefusedError(self.fault or f"data_valid cannot be read: {error}") from None
+            if self.fault:
+                raise
+            raise NotValidError(f"data_valid cannot be read: {error}") from None
         if reading.value != 1:
             why = reading.fault or "the device says that its data is not valid"
-            raise RefusedError(f"data_valid: {why}")
+            raise NotValidError(f"data_valid: {why}")
 
     async def write(self, key: str, raw: float) -> None:
         """A method is called, and `raw` is not used."""

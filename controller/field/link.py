@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from controller.field.contact import Contact
+from controller.field.contact import Contact, NotValidError
 from controller.field.device import DeviceError, UnclearError, Words
 from controller.field.readings import Reading, interpret, own_part
 from controller.field.sharing import Sharing
@@ -26,6 +26,7 @@ class CommandReading:
 
     After a write, `fault` is None only if it shows what was written. `write_fault` says why the
     device did not take the write, and `may_land` that it may do so all the same.
+    `seems` is what it shows while `data_valid` does not vouch for it. That confirms nothing.
     """
 
     state: State | None = None
@@ -34,6 +35,7 @@ class CommandReading:
     words: Words = ()
     write_fault: str | None = None
     may_land: bool = False
+    seems: State | None = None
 
 
 class Link:
@@ -110,12 +112,18 @@ class Link:
 
     async def _read_shown(self, command: Command) -> CommandReading:
         shown_in, key = command.feedback or command, "feedback" if command.feedback else "command"
+        contact, about, doubt = self._contacts[key], "feedback: " if command.feedback else "", None
         try:
-            sample = await self._contacts[key].read_valid(key)
+            try:
+                sample = await contact.read_valid(key)
+            except NotValidError as error:
+                sample, doubt = await contact.read(key), error
         except DeviceError as error:
-            return CommandReading(fault=f"feedback: {error}" if command.feedback else str(error))
-        value = own_part(shown_in, float(sample.raw))
-        return CommandReading(shown_in.meaning_of(value), value, None, sample.words)
+            return CommandReading(fault=f"{about}{error}")
+        state = shown_in.meaning_of(value := own_part(shown_in, float(sample.raw)))
+        if doubt:
+            return CommandReading(fault=f"{about}{doubt}", seems=state)
+        return CommandReading(state, value, None, sample.words)
 
     async def write_command(self, stop: bool) -> CommandReading:
         """Send the command in its style, whatever the turbine shows, and read back once."""

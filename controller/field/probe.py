@@ -9,7 +9,14 @@ from controller.field.device import DeviceError, Sample, Words
 from controller.field.link import Link
 from controller.field.modbus.hints import other_places, value_hints
 from controller.field.readings import interpret, own_part
-from controller.settings.wiring.commands import Command, Feedback, Method, Output, Pulse
+from controller.settings.wiring.commands import (
+    NEEDS_FEEDBACK,
+    Command,
+    Feedback,
+    Method,
+    Output,
+    Pulse,
+)
 from controller.settings.wiring.registers import Register
 from controller.settings.wiring.signals import Flag, Measurement, Signal
 
@@ -84,7 +91,9 @@ async def _examine(link: Link, found: Finding) -> Finding:
     except DeviceError as error:
         if is_output and contact.fault is None:
             return replace(found, state="write-only")
-        found = replace(found, fault=str(error))
+        may_be_write_only = isinstance(register, Command) and contact.fault is None
+        hints = (NEEDS_FEEDBACK,) if may_be_write_only and register.bit is None else ()
+        found = replace(found, fault=str(error), hints=hints)
     else:
         value = own_part(register, float(sample.raw))
         found = replace(found, words=sample.words, raw=sample.raw, value=value)

@@ -117,7 +117,7 @@ class Writer:
         return None
 
     async def _with_bit(self, key: str, bit: int, value: float) -> float:
-        word = float((await self._contacts[key].read_valid(key)).raw)
+        word = float(await self._contacts[key].read_word(key, bit))
         if not word.is_integer():
             raise RefusedError(f"it holds {word:g}, which has no bits; remove bit")
         return int(word) & ~(1 << bit) | int(value) << bit

@@ -18,6 +18,7 @@
 Other parties (safety rule 4):
 
 1. A command register is read before every write, and no release is written unless that succeeded.
+   While `data_valid` is off, a release goes over our own stop value only (safety rule 2).
 2. A value that is not stop, release or `power_on` is another party's. No release goes over it.
 3. A stop is written over anything. When it ends, the other party's value is put back.
 4. A start pulse or method is sent only after our own stop, as it might lift anyone's.
@@ -37,7 +38,7 @@ from controller.runtime.alarms import Code
 from controller.runtime.journal.entry import Confirmation
 from controller.runtime.process.clock import elapsed_s
 from controller.runtime.turbine.memory import Memory
-from controller.settings.wiring.commands import Command
+from controller.settings.wiring.commands import NEEDS_FEEDBACK, Command
 
 _LOOK_AGAIN_S = 0.5
 _WATCH_S = 1.0
@@ -95,9 +96,10 @@ class CommandRegister:
         if (fault := self.fault or self._pulse_fault) and not link.fault:
             is_pending = self.confirmation == Confirmation.PENDING
             state = "is pending" if is_pending else "is in force, but a write failed"
+            hint = "" if _command_of(link).feedback else f"; {NEEDS_FEEDBACK}"
             alarms[Code.COMMAND_FAILED] = (
-                f"{'stop' if self._stop else 'release'} {state}: {fault}; "
-                "check the command's keys with `batcurtail probe`, and that the device takes writes"
+                f"{self._goal} {state}: {fault}; check the command's keys with "
+                f"`batcurtail probe`, and that the device takes writes{hint}"
             )
         if self.was_overwritten:
             alarms[Code.COMMAND_OVERWRITTEN] = (
@@ -181,9 +183,11 @@ class CommandRegister:
             return stop and found.state != "stop"
         if found.state is None and command.feedback:
             return stop or self._sent != stop
+        if found.state is None and not stop:
+            return found.seems == "stop"
         if found.state is None:
             # Were the link to return just now, the stop would bury another party's value unseen.
-            return stop and not (was_down and link.fault)
+            return not (was_down and link.fault)
         # What shows may be old, and a feedback may show another party's doing.
         is_unsent = self._sent != stop and (self._sent is not None or command.feedback is not None)
         is_due = command.rewrites and elapsed_s() >= self._written_at_s + command.min_interval_s
@@ -199,8 +203,10 @@ class CommandRegister:
             found = await link.write_command(stop)
         else:
             found = await link.restore_command(memory.foreign_value)
-        self._write_fault = found.write_fault
-        if found.write_fault is None:
+        # A start without an answer is left to the feedback: a second might lift another's stop.
+        is_open_start = found.may_land and command.is_triggered and not stop
+        self._write_fault = None if is_open_start else found.write_fault
+        if self._write_fault is None:
             self._sent, self._written_at_s = stop, elapsed_s()
             self._shows_by_s = elapsed_s() + command.shows_within_s
         elif not found.may_land:

@@ -17,6 +17,7 @@ from controller.settings.wiring.registers import BIT_TABLES, Raw, RawValues, Reg
 
 # `power_on` is nobody's value, and may be overwritten. `foreign` is another party's.
 State = Literal["stop", "release", "power_on", "foreign"]
+NEEDS_FEEDBACK = "a command that cannot be read, or that clears itself, needs feedback"
 
 _VALUE_KEYS = (
     *("table", "address", "node", "type", "byte_order", "bit", "write"),

@@ -289,3 +289,34 @@ async def test_a_feedback_that_never_shows_the_stop_confirms_nothing(tmp_path):
             assert (rig.state, rig.codes) == ("unknown", ["command_failed"])
             assert "the feedback shows 0" in rig.raised[0][1]
             assert written(peer, 1) == []  # so that the turbine's watchdog takes over
+
+
+@fast
+async def test_safety_rule_4_a_start_without_an_answer_is_not_repeated_over_anothers_stop(tmp_path):
+    def plc(request):
+        if request.function == 5 and request.address == START_LINE:
+            starts.append(now_s())
+            peer.units[1].discrete[0] = 0
+        else:
+            sound(request)
+            peer.units[1].discrete[0] |= request.function == 5
+
+    command = PULSES | {key: PULSES[key] | {"length_s": 0} for key in ("stop_pulse", "start_pulse")}
+    async with peers() as (peer,):
+        starts, peer.fault = [], plc
+        turbines = [wired(peer, command=command, heartbeat=None)]
+        async with SocketRig(tmp_path, "03:50", turbines=turbines) as rig:
+            await rig.until("04:02")
+            assert rig.state == "released"
+            peer.units[1].discrete[0] = 1
+            await rig.until("04:15")
+            assert (rig.state, len(starts)) == ("withheld", 1)
+
+
+@fast
+async def test_a_write_only_command_without_feedback_is_told_the_key(tmp_path):
+    async with peers() as (peer,):
+        peer.fault = only(lambda request: request.function == 3, exception(2))
+        async with SocketRig(tmp_path, "21:00", turbines=[wired(peer)]) as rig:
+            await rig.wait(30)
+            assert "needs feedback" in dict(rig.raised)["command_failed"]

@@ -116,7 +116,7 @@ class Instruments:
             self.triggers.note(name, reading, time_s)
             return
         if reading.fault is None:
-            self._zeros[self._link.device_of[name]].note(name, reading.value)
+            self._zeros[self._link.device_of[name]].note(name, reading.value, time_s)
         self._latest[name], reading = reading, self._unless_zeros(name, reading)
         if name in self._machine or (counts and self._is_warming_up(SLOT_S)):
             self._note_fault(name, reading)
