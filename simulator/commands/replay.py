@@ -18,7 +18,7 @@ from simulator.commands.options.energy import add_energy_argument, add_rules_of_
 from simulator.commands.options.recordings import add_detection_arguments, recordings_of
 from simulator.commands.options.report import add_report_arguments
 from simulator.replay import SiteReplay, replay_site
-from simulator.replay.decision_rows import decision_columns
+from simulator.replay.sites.decision_rows import decision_columns
 from simulator.replay.sites.fleet import GroupResult
 from simulator.reports.replay import replay_json, replay_text, write_decisions
 

@@ -34,12 +34,14 @@ def in_turn(texts: Iterable[str]) -> str:
     return reduce(lambda first, second: _BOTH(first=first, second=second), texts)
 
 
-def column_option(meaning: str, header: str) -> str:
+def column_option(meaning: str, header: str, prefix: str = "--") -> str:
     """`--column` as it can be typed, in a Unix shell and on Windows."""
     pair = f"{meaning}={header}"
     if re.fullmatch(r"[\w=.#-]+", pair):
-        return f"--column {pair}"
-    return f"--column '{pair}'" if re.search(r'["$`!\\]', pair) else f'--column "{pair}"'
+        return f"{prefix}column {pair}"
+    return (
+        f"{prefix}column '{pair}'" if re.search(r'["$`!\\]', pair) else f'{prefix}column "{pair}"'
+    )
 
 
 class Remarks:

@@ -44,6 +44,8 @@ class ReadOptions:
     """Keep data finer than 10 minutes in `Series.fine`, beside the slot means."""
     longitude: float | None = None
     """The site's, to check the file's clock against the sun."""
+    prefix: str = "--"
+    """How the names of these options begin, for the remedies in messages."""
 
     def unit_of(self, meaning: str) -> str | None:
         own = {"wind_speed": self.wind_unit, "power": self.power_unit}.get(meaning)

@@ -113,7 +113,8 @@ def data_tables(path: Path, options: ReadOptions, remarks: Remarks) -> Iterator[
             "first, or after --config"
         )
     passed_over: list[str] = []
-    yield from read_tables(path, partial(is_data_header, options=options), EXPECTED, passed_over)
+    expected = EXPECTED.format(prefix=options.prefix)
+    yield from read_tables(path, partial(is_data_header, options=options), expected, passed_over)
     for place in passed_over:
         remarks.note(place, _PASSED_OVER())
 
@@ -144,7 +145,7 @@ def _unmet(
     headers = dict.fromkeys(h for t in tables for h in (*(c.header for c in t.columns), *t.unused))
     columns = f"the columns are: {listed(headers, 40)}"
     problems = [
-        f"{places}: no column {header!r} for --column {meaning}; {columns}"
+        f"{places}: no column {header!r} for {options.prefix}column {meaning}; {columns}"
         for meaning, header in options.columns.items()
         if meaning not in met
         and not is_left_out(meaning, options)
@@ -157,7 +158,7 @@ def _unmet(
     header = next(iter(candidates("wind_speed", [h for t in tables for h in t.unused])), "HEADER")
     return [
         f"{places}: found no mean wind speed; add the file that has it, or name it with "
-        f"{column_option('wind_speed', header)}; {columns}"
+        f"{column_option('wind_speed', header, options.prefix)}; {columns}"
     ]
 
 

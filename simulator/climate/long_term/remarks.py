@@ -4,10 +4,9 @@ from controller.core.remarks import Phrase
 
 OWN_OPTIONS = Phrase(
     "reference.own_options",
-    en="the reference has reading options of its own: where a message about its file names an "
-    "option, put reference- before it, as in --reference-column wind_speed=HEADER",
-    de="die Referenzreihe hat eigene Leseoptionen: Nennt ein Hinweis zu ihrer Datei eine Option, "
-    "ist reference- voranzustellen, etwa --reference-timezone",
+    en="the reference has reading options of its own: for its file, each one begins with "
+    "--reference-",
+    de="die Referenzreihe hat eigene Leseoptionen: Für ihre Datei beginnt jede mit --reference-",
 )
 INCOMPLETE = Phrase(
     "reference.incomplete",

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 
@@ -16,6 +16,8 @@ from simulator.readers import ReadOptions, read_series
 from simulator.readers.message_parts import listed
 from simulator.replay.energy import EnergyChoice, configured_curve
 from simulator.series import Dataset, Series
+
+_PREFIX = "--reference-"
 
 
 @dataclass(frozen=True)
@@ -39,11 +41,11 @@ class SiteWind:
     warnings: tuple[str, ...]
 
 
-def only_series(dataset: Dataset) -> Series:
+def only_series(dataset: Dataset, prefix: str = "--") -> Series:
     if len(dataset.series) > 1:
         names = listed(one.turbine for one in dataset.series)
         raise InputError(
-            f"{dataset.paths[0]}: holds several series ({names}); choose one with --turbine"
+            f"{dataset.paths[0]}: holds several series ({names}); choose one with {prefix}turbine"
         )
     return dataset.series[0]
 
@@ -66,8 +68,8 @@ def synthetic_wind(
     """For each measured turbine, over the reference's complete seasons."""
     season, place = site.require_model().season.build(), source.paths[0]
     try:
-        dataset = read_series(source.paths, source.options)
-        series = only_series(dataset)
+        dataset = read_series(source.paths, replace(source.options, prefix=_PREFIX))
+        series = only_series(dataset, _PREFIX)
     except InputError as error:
         raise InputError(*error.problems, remarks.OWN_OPTIONS()) from None
     notices, warnings = list(dataset.notices), list(dataset.warnings)

@@ -76,7 +76,7 @@ def choose_channels(
         column, *rivals = (column for rank, column in fitting if rank == best)
         is_optional = meaning in _OPTIONAL and not asked[meaning]
         if rivals:
-            choice = _choice(meaning, [column, *rivals])
+            choice = _choice(meaning, [column, *rivals], options.prefix)
             if is_optional:
                 remarks.note(place, _LEFT_OUT(signal=_OPTIONAL[meaning](), why=choice))
             else:
@@ -127,12 +127,12 @@ def _is_other_statistic(column: Column, meaning: str) -> bool:
     )
 
 
-def _choice(meaning: str, rivals: Sequence[Column]) -> Remark:
+def _choice(meaning: str, rivals: Sequence[Column], prefix: str) -> Remark:
     """Columns with the same header are told apart by their position."""
     headers = [column.rest if column.turbine else column.header for column in rivals]
     example = headers[0]
     if len(set(headers)) < len(headers):
         example = rivals[0].position
         headers = [f"{c.position}: {' '.join((c.header, *c.below)).strip()}" for c in rivals]
-    option = column_option(meaning, example)
+    option = column_option(meaning, example, prefix)
     return _CHOICE(count=len(rivals), meaning=meaning, headers=listed(headers), option=option)

@@ -19,8 +19,8 @@ from simulator.readers.tables.titles import Statement, statements_of
 
 MEANINGS = ("time", "date", "turbine", *VOCABULARY)
 EXPECTED = (
-    "a time and a signal that are known by name (name them with --column time=HEADER "
-    "--column wind_speed=HEADER)"
+    "a time and a signal that are known by name (name them with {prefix}column time=HEADER "
+    "{prefix}column wind_speed=HEADER)"
 )
 
 

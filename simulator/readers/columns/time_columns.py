@@ -68,7 +68,7 @@ class _Finder:
     """Headers say what a column may be, and its first cells whether it is."""
 
     def __init__(self, columns: Sequence[Column], table: Table, options: ReadOptions) -> None:
-        self._columns, self._table = columns, table
+        self._columns, self._table, self._prefix = columns, table, options.prefix
         self._asked_time = asked_for("time", columns, options)
         self._asked_date = asked_for("date", columns, options)
 
@@ -82,7 +82,7 @@ class _Finder:
         return [column for column in columns if pattern.match(self._first(column))]
 
     def _one(self, role: str, rivals: Sequence[Column]) -> dict[str, Column]:
-        return {role: _only(rivals, role, self._table.place)}
+        return {role: _only(rivals, role, self._table.place, self._prefix)}
 
     def roles(self) -> dict[str, Column]:
         clocks = self._asked_time or self._of_kind("clock")
@@ -124,7 +124,7 @@ class _Finder:
         return any(re.search(r"\d:\d|^\d{10}", cell) for cell in cells)
 
 
-def _only(rivals: Sequence[Column], meaning: str, place: str) -> Column:
+def _only(rivals: Sequence[Column], meaning: str, place: str, prefix: str) -> Column:
     """The one column among rivals. UTC is surer than local time, and a start than an end."""
 
     def doubt(column: Column) -> tuple[bool, bool]:
@@ -135,10 +135,10 @@ def _only(rivals: Sequence[Column], meaning: str, place: str) -> Column:
     if len(best) == 1:
         return best[0]
     if not best:
-        raise InputError(f"{place}: no column holds times; name it with --column time=HEADER")
+        raise InputError(f"{place}: no column holds times; name it with {prefix}column time=HEADER")
     headers = [column.header for column in best]
     example = headers[0] if headers.count(headers[0]) == 1 and headers[0] else best[0].position
     raise InputError(
         f"{place}: {len(best)} columns fit {meaning} ({listed(headers)}); "
-        f"choose one like {column_option(meaning, example)}"
+        f"choose one like {column_option(meaning, example, prefix)}"
     )

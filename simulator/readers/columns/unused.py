@@ -59,7 +59,7 @@ def name_unused(tables: Sequence[TableFindings], options: ReadOptions, remarks: 
         unknown = [header for header in rest if signal_of(header) is None]
         for meaning in lacking:
             if found := candidates(meaning, unknown):
-                option = column_option(meaning, found[0])
+                option = column_option(meaning, found[0], options.prefix)
                 remarks.note(
                     table.place, _MAY_BE(meaning=meaning, headers=listed(found, 4), option=option)
                 )

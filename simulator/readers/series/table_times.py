@@ -70,6 +70,7 @@ def times_of(
         zone=clock.zone,
         date_order=options.date_order,
         groups=sequences,
+        prefix=options.prefix,
         ignore_offsets=bool(options.ignore_offsets),
         offsets_s=offsets_s,
         stated_order=stated_date_order(columns),

@@ -1,1 +1,1 @@
-"""Internal: the replay of a whole site, over many files and under the rules of any date."""
+"""Internal: a whole site's replay: many files, the rules of any date, and `--decisions`."""

@@ -46,6 +46,7 @@ def test_the_verdict_follows_from_years_that_replay_confirms(sim, inputs, tmp_pa
     ("text", "options", "remedy"),
     [
         ("time,a,b\n2014-07-01 00:00,4,5\n", (), "--reference-column wind_speed="),
+        ("time,wind_speed\n03/04/2014 00:00,4\n", (), "--reference-date-order dmy"),
         ("time,a\n2014-07-01 00:00,4\n", ("--reference-timezone", "Mars"), "is no time zone"),
         (
             "time,a\n" + "".join(f"2014-07-01 {h:02}:00,{h}\n" for h in range(9)),

@@ -26,8 +26,8 @@ _ZONE_OVERRULED = Phrase(
 )
 _ZONE_ASSUMED = Phrase(
     "read.zone_assumed",
-    "stamps have no zone and are taken as {zone} ({basis}); --timezone changes that",
-    "Die Zeiten haben keine Zone und gelten als {zone} ({basis}); --timezone ändert das",
+    "stamps have no zone and are taken as {zone} ({basis}); {prefix}timezone changes that",
+    "Die Zeiten haben keine Zone und gelten als {zone} ({basis}); {prefix}timezone ändert das",
 )
 _ZONE_UNCLEAR = Phrase(
     "read.zone_unclear",
@@ -46,27 +46,28 @@ _HOUR_24 = Phrase(
 )
 _ENDS = Phrase(
     "read.stamps_end",
-    "stamps are taken as the end of their interval ({basis}); --stamp changes that",
-    "Die Zeiten gelten als Ende ihres Intervalls ({basis}); --stamp ändert das",
+    "stamps are taken as the end of their interval ({basis}); {prefix}stamp changes that",
+    "Die Zeiten gelten als Ende ihres Intervalls ({basis}); {prefix}stamp ändert das",
 )
 _CAMPBELL = Phrase(
     "read.stamps_campbell",
     "stamps are taken as the start of their interval, but Campbell loggers usually stamp the end; "
-    "say which with --stamp",
+    "say which with {prefix}stamp",
     "Die Zeiten gelten als Anfang ihres Intervalls, Campbell-Logger nennen aber meist das Ende; "
-    "--stamp legt es fest",
+    "{prefix}stamp legt es fest",
 )
 _STAMP_OVERRULED = Phrase(
     "read.stamp_overruled",
-    "stamps are read with --stamp {stamp} as asked, but the file says {text!r}",
-    "Die Zeiten werden wie verlangt mit --stamp {stamp} gelesen, die Datei sagt aber {text!r}",
+    "stamps are read with {prefix}stamp {stamp} as asked, but the file says {text!r}",
+    "Die Zeiten werden wie verlangt mit {prefix}stamp {stamp} gelesen, "
+    "die Datei sagt aber {text!r}",
 )
 _STAMP_UNCLEAR = Phrase(
     "read.stamp_unclear",
     "stamps are taken as the start of their interval, but the file says {text!r}; "
-    "say which with --stamp",
+    "say which with {prefix}stamp",
     "Die Zeiten gelten als Anfang ihres Intervalls, die Datei sagt aber {text!r}; "
-    "--stamp legt es fest",
+    "{prefix}stamp legt es fest",
 )
 
 _DWD = "Deutscher Wetterdienst"
@@ -112,14 +113,14 @@ def clock_of(
     if stated.zone is not None:
         return Clock(stated.zone, "stated in the file")
     if _is_dwd(times):
-        return _assumed(UTC, _CUSTOM(source=_DWD), stated)
+        return _assumed(UTC, _CUSTOM(source=_DWD), stated, options.prefix)
     if options.default_zone is not None:
-        return _assumed(options.default_zone, _LOCAL(), stated)
-    return _assumed(UTC, _NO_SITE(), stated)
+        return _assumed(options.default_zone, _LOCAL(), stated, options.prefix)
+    return _assumed(UTC, _NO_SITE(), stated, options.prefix)
 
 
-def _assumed(zone: tzinfo, basis: str, stated: StatedZone) -> Clock:
-    remark = _ZONE_ASSUMED(zone=str(zone), basis=basis)
+def _assumed(zone: tzinfo, basis: str, stated: StatedZone, prefix: str) -> Clock:
+    remark = _ZONE_ASSUMED(zone=str(zone), basis=basis, prefix=prefix)
     if not stated.unclear:
         return Clock(zone, "assumed", remark)
     winter = min(datetime(2024, m, 1, tzinfo=zone).utcoffset() or timedelta() for m in (1, 7))
@@ -155,23 +156,26 @@ def stamp_of(
     table: Table, times: Sequence[Column], ends_days: bool, options: ReadOptions, remarks: Remarks
 ) -> tuple[Stamp, str]:
     """Which end of its interval a stamp names, and why. With `ends_days` midnight is 24:00."""
-    statements = statements_of(table.head)
+    statements, prefix = statements_of(table.head), options.prefix
     stated, text = stated_stamp(times, statements)
     if options.stamp is not None:
         if stated not in (None, options.stamp):
-            remarks.note(table.place, _STAMP_OVERRULED(stamp=options.stamp, text=text))
+            remarks.note(
+                table.place, _STAMP_OVERRULED(stamp=options.stamp, text=text, prefix=prefix)
+            )
         return options.stamp, "as asked"
     if stated is not None:
         return stated, "stated in the file"
     siemens = any(header.casefold().startswith("wtc_") for header in table.header)
     source = "Siemens" if siemens else _DWD if _is_dwd(times) else ""
     if source or ends_days:
-        remarks.note(table.place, _ENDS(basis=_CUSTOM(source=source) if source else _HOUR_24()))
+        basis = _CUSTOM(source=source) if source else _HOUR_24()
+        remarks.note(table.place, _ENDS(basis=basis, prefix=prefix))
         return "end", "assumed"
     if text:
-        remarks.warn(table.place, _STAMP_UNCLEAR(text=text))
+        remarks.warn(table.place, _STAMP_UNCLEAR(text=text, prefix=prefix))
     elif table.head.titles and "".join(table.head.titles[0]).startswith("TOA5"):
-        remarks.note(table.place, _CAMPBELL())
+        remarks.note(table.place, _CAMPBELL(prefix=prefix))
     return "start", "assumed"
 
 

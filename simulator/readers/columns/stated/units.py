@@ -68,9 +68,9 @@ class Measure:
         return self.unit if self.scale == 1 else f"{self.scale:g} {self.unit}"
 
 
-def unit_option(meaning: str) -> str:
-    own = {"wind_speed": "--wind-unit", "power": "--power-unit"}
-    return own.get(meaning, f"--unit {meaning}=UNIT")
+def unit_option(meaning: str, prefix: str = "--") -> str:
+    own = {"wind_speed": "wind-unit", "power": "power-unit"}
+    return prefix + own.get(meaning, f"unit {meaning}=UNIT")
 
 
 def measure_of(
@@ -101,10 +101,11 @@ def measure_of(
     elif stated is not None and line:
         remarks.note(place, _FROM_TITLE(**said, line=line))
     elif stated is None and given is None:
+        option = unit_option(meaning, options.prefix)
         if other := _other_unit(meaning, measure, statements):
-            remarks.warn(place, _UNCLEAR(**said, line=other, option=unit_option(meaning)))
+            remarks.warn(place, _UNCLEAR(**said, line=other, option=option))
         elif not known and meaning in ("wind_speed", "power"):
-            remarks.note(place, ASSUMED(**said, option=unit_option(meaning)))
+            remarks.note(place, ASSUMED(**said, option=option))
     return measure, bool(known)
 
 
