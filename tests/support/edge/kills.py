@@ -21,7 +21,7 @@ from tests.support.sites import write_site
 
 async def _run_for_ever(folder, start_s, tell):
     def log(level, event, fields):
-        if event == "journal_stored":
+        if event == "journal_stored" and rig.decisions:  # the start is stored before them
             tell(f"{fields['entries']} {fields['hash']}\n")
 
     turbines = [turbine(number, heartbeat=None) for number in (1, 2, 3)]
