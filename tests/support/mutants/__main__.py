@@ -51,17 +51,17 @@ def measure(part_name, code, options):
         return f"{code}: no mutants"
 
     print(f"{code}: trying {len(drawn)} mutants", flush=True)
-    killers = folder / "killers.json"
-    trial = Trial(drawn, json.loads(killers.read_bytes()) if killers.exists() else {}, options.jobs)
+    past = json.loads(path.read_bytes()) if (path := folder / "past.json").exists() else {}
+    trial = Trial(drawn, past, options.jobs, options.again)
     quick = " and ".join(f"not {words}" for words in part.too_slow)
     with tempfile.TemporaryDirectory() as scratch:
         pytest.main([*part.tests, "-k", quick, f"--basetemp={scratch}", *_PYTEST], [trial])
     if not trial.verdicts:
         return None
-    killers.write_text(json.dumps(trial.killers, indent=0), "utf-8")
+    path.write_text(json.dumps(past), "utf-8")
 
-    missed = [mutant for mutant in drawn if trial.verdicts[mutant.name] not in _NOTICED]
-    listed = "".join(f"{m.place} {trial.verdicts[m.name]}\n{m.change}\n" for m in missed)
+    missed = [mutant for mutant in drawn if trial.verdicts[mutant] not in _NOTICED]
+    listed = "".join(f"{m.place} {trial.verdicts[m]}\n{m.change}\n" for m in missed)
     (folder / "survivors.txt").write_text(listed, "utf-8")
     noticed, counts = len(drawn) - len(missed), Counter(trial.verdicts.values()).most_common()
     sample = f", drawn from {len(mutants)} with seed {options.seed}" * (options.percent < 100)
@@ -78,6 +78,7 @@ def main():
     parser.add_argument("--percent", type=int, default=100, help="try only a sample")
     parser.add_argument("--seed", type=int, default=1, help="of the sample")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    parser.add_argument("--again", action="store_true", help="survivors meet only changed tests")
     options = parser.parse_args()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     scores = []

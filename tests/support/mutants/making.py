@@ -22,6 +22,10 @@ class Mutant:
     place: str
     change: str
 
+    @property
+    def key(self):
+        return f"{self.name} {self.change}"
+
 
 def copy_project(root, folder):
     shutil.rmtree(folder, ignore_errors=True)

@@ -10,7 +10,7 @@ class Part(NamedTuple):
 
 
 PARTS = {
-    "core": Part("controller/core", ("tests/controller/core",)),
+    "core": Part("controller/core", ("tests/controller/core",), ("test_slot_by_slot_", "night_intervals_rise")),
     "cycle": Part("controller/runtime/turbine", ("tests/controller/runtime/test_safety_rules.py",)),
     "planner": Part("simulator/planning", ("tests/simulator/planning/test_search.py",)),
 }

@@ -6,11 +6,13 @@ forked process, and the tests that reach its statement, until one fails.
 """
 
 import gc
+import inspect
 import os
 import resource
 import signal
 import sys
 import time
+import zlib
 from collections import Counter, defaultdict
 from multiprocessing import RawValue
 
@@ -25,12 +27,16 @@ _VERDICTS = {0: "survived", 1: "killed", -signal.SIGPROF: "endless"}
 
 
 class Trial:
-    """`killers` has the test that last noticed each mutant. It only makes the next run quicker."""
+    """`past` has, by mutant, the test that last noticed it, or the marks of all that it passed.
 
-    def __init__(self, mutants, killers, jobs):
-        self.verdicts, self.killers = {}, killers
-        self._mutants, self._jobs = mutants, jobs
-        self._cpu_s, self._caches, self._is_forked = {}, [], False
+    The former is tried first. The latter are left out if `again` is set, which can only lower the
+    score.
+    """
+
+    def __init__(self, mutants, past, jobs, again):
+        self.verdicts, self.past = {}, past
+        self._mutants, self._jobs, self._again = mutants, jobs, again
+        self._cpu_s, self._marks, self._caches, self._is_forked = {}, {}, [], False
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_collection(self):
@@ -49,12 +55,13 @@ class Trial:
             os._exit(1)
 
     def pytest_runtestloop(self, session):
-        self._caches = _caches()
+        self._caches, self._plugins = _caches(), session.config.pluginmanager
         reaching = self._survey(session)
         gc.freeze()
         # If the tests failed in a forked process anyway, every mutant would seem to be killed.
-        if not session.testsfailed and self._try({"": session.items}) == {"": "survived"}:
-            self.verdicts = self._try(reaching)
+        sound = self._fork("", session.items, RawValue("i"))
+        if os.waitpid(sound, 0)[1] == 0 and not session.testsfailed:
+            self._try(reaching)
         return True
 
     def _survey(self, session):
@@ -64,70 +71,76 @@ class Trial:
         with coverage.collect():
             for index, test in enumerate(session.items):
                 coverage.switch_context(str(index))
+                self._clear_caches()
                 began_s = time.process_time()
-                self._run(test)
+                _run(test)
                 self._cpu_s[test] = time.process_time() - began_s
+                source = test.nodeid + inspect.getsource(test.function)
+                self._marks[test] = zlib.crc32(source.encode())
         data = coverage.get_data()
         by_line = {path: data.contexts_by_lineno(str(path.resolve())) for path in paths}
         reaching = {}
         for mutant in self._mutants:
             found = {index for n in mutant.lines for index in by_line[mutant.path].get(n, ())}
-            reaching[mutant.name] = [session.items[int(index)] for index in found if index]
+            reaching[mutant] = [session.items[int(index)] for index in found if index]
         return reaching
 
-    def _run(self, test):
+    def _clear_caches(self):
         for cache in self._caches:
             cache.cache_clear()
-        test.ihook.pytest_runtest_protocol(item=test, nextitem=None)
 
-    def _try(self, tests_by_mutant):
-        verdicts, running, kills = {}, {}, defaultdict(Counter)
+    def _try(self, reaching):
+        running, kills = {}, defaultdict(Counter)
 
         def wait():
             process, status = os.wait()
-            name, tests, index = running.pop(process)
-            verdicts[name] = _VERDICTS.get(os.waitstatus_to_exitcode(status), "not judged")
-            if verdicts[name] != "survived":
-                self.killers[name] = tests[index.value].nodeid
-                kills[_function(name)][tests[index.value]] += 1
-            if len(verdicts) % 100 == 0:
-                print(f"\n{len(verdicts)} of {len(tests_by_mutant)}", end="", flush=True)
+            mutant, tests, index = running.pop(process)
+            self.verdicts[mutant] = _VERDICTS.get(os.waitstatus_to_exitcode(status), "not judged")
+            if self.verdicts[mutant] == "survived":
+                self.past[mutant.key] = [self._marks[test] for test in reaching[mutant]]
+            else:
+                self.past[mutant.key] = tests[index.value].nodeid
+                kills[mutant.path][tests[index.value]] += 1
 
-        for name, tests in tests_by_mutant.items():
+        for count, (mutant, tests) in enumerate(reaching.items()):
+            if count % 100 == 0:
+                print(f"\n{count} of {len(reaching)}", end="", flush=True)
             if not tests:
-                verdicts[name] = "not reached"
+                self.verdicts[mutant] = "not reached"
                 continue
-            # First the test that killed it before, then quick ones and those that killed its kin.
-            last, kin = self.killers.get(name), kills[_function(name)]
-            tests = sorted(
-                tests, key=lambda t: (t.nodeid != last, self._cpu_s[t] / (1 + 9 * kin[t]))
-            )
+            past, kin = self.past.get(mutant.key), kills[mutant.path]
+            if self._again and isinstance(past, list):
+                tests = [test for test in tests if self._marks[test] not in past]
+            # Quick tests come first, and those that have killed other mutants of the module.
+            tests = sorted(tests, key=lambda t: (t.nodeid != past, self._cpu_s[t] / (1 + 9 * kin[t])))
             index = RawValue("i")
-            running[os.fork() or self._as_mutant(name, tests, index)] = name, tests, index
+            running[self._fork(mutant.name, tests, index)] = mutant, tests, index
             while len(running) >= self._jobs:
                 wait()
         while running:
             wait()
-        return verdicts
 
-    def _as_mutant(self, name, tests, index):
-        """Ends the forked process."""
+    def _fork(self, name, tests, index):
+        """The id of a process that runs the tests with that mutant, and keeps its place in `index`."""
+        if process := os.fork():
+            return process
         try:
             self._is_forked = True
-            tests[0].config.pluginmanager.unregister(name="terminalreporter")
+            self._plugins.unregister(name="terminalreporter")
             resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY_BYTES, _MEMORY_BYTES))
+            self._clear_caches()
             set_mutant_under_test(name)
             for index.value, test in enumerate(tests):
-                signal.setitimer(signal.ITIMER_PROF, 1 + 5 * self._cpu_s[test])
+                signal.setitimer(signal.ITIMER_PROF, 1 + 4 * self._cpu_s[test])
                 signal.alarm(_HANGS_AFTER_S)
-                self._run(test)
+                _run(test)
             os._exit(0)
         finally:
             os._exit(2)
 
 
-def _function(mutant_name):
-    return mutant_name.rpartition("__mutmut_")[0]
+def _run(test):
+    test.ihook.pytest_runtest_protocol(item=test, nextitem=None)
 
 
 def _caches():
