@@ -45,7 +45,10 @@ def test_a_window_with_every_term():
         Sector(350, 20),
     )
     season = Season((11, 15), (1, 31), True, (day_number(date(2027, 1, 1)), ALWAYS[1]))
-    window, terms = Window(Anchor("sunset"), Anchor("sunrise")), Terms(conditions, BatTrigger(900, 4), True)
+    window, terms = (
+        Window(Anchor("sunset"), Anchor("sunrise")),
+        Terms(conditions, BatTrigger(900, 4), True),
+    )
     rule = WindowRule("permit", season, window, tuple(range(13)), terms)
     assert list(rule_sentences(rule, RULEBOOK)) == [
         "the evening of 15 November to 31 January, from sunset to sunrise, stop at or below 11 m/s "

@@ -16,7 +16,9 @@ def test_a_zone_or_offset_as_people_write_it(text, hours):
     assert zone_or_offset(text).utcoffset(datetime(2026, 7, 1)) == timedelta(hours=hours)
 
 
-@pytest.mark.parametrize(("text", "hint"), [("Europe/Pariss", "Europe/Paris"), ("?", "Europe/Berlin")])
+@pytest.mark.parametrize(
+    ("text", "hint"), [("Europe/Pariss", "Europe/Paris"), ("?", "Europe/Berlin")]
+)
 def test_an_unknown_zone_is_refused_with_a_near_one(text, hint):
     with pytest.raises(ValueError, match=f"such as {hint}$"):
         named_zone(text)

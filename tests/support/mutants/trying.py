@@ -112,7 +112,9 @@ class Trial:
             if self._again and isinstance(past, list):
                 tests = [test for test in tests if self._marks[test] not in past]
             # Quick tests come first, and those that have killed other mutants of the module.
-            tests = sorted(tests, key=lambda t: (t.nodeid != past, self._cpu_s[t] / (1 + 9 * kin[t])))
+            tests = sorted(
+                tests, key=lambda t: (t.nodeid != past, self._cpu_s[t] / (1 + 9 * kin[t]))
+            )
             index = RawValue("i")
             running[self._fork(mutant.name, tests, index)] = mutant, tests, index
             while len(running) >= self._jobs:

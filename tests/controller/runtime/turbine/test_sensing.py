@@ -90,7 +90,8 @@ def test_a_level_that_stays_on_for_a_day_is_a_fault():
 
 
 @pytest.mark.parametrize(
-    ("keys", "stops"), [({}, [False, False, True, False]), ({"on_invalid": "stop"}, [True, False] + [True] * 2)]
+    ("keys", "stops"),
+    [({}, [False, False, True, False]), ({"on_invalid": "stop"}, [True, False] + [True] * 2)],
 )
 def test_a_request_that_is_not_known_stops_only_if_the_site_says_so(keys, stops):
     triggers = triggers_of(stop_request=keys)
