@@ -65,7 +65,10 @@ def test_only_the_guarded_rule_names_the_guard():
     guard = SimpleNamespace(rule="plan", base="table", budget=SimpleNamespace(limit=2))
     guarded, other = replace(RULEBOOK, guard=guard), replace(TABLE, name="other")
     assert list(rule_sentences(other, guarded)) == [f"{BY_TABLE}."]
-    assert "to stay below 2," in list(rule_sentences(TABLE, guarded))[1]
+    assert "to stay below 2," in list(rule_sentences(TABLE, guarded))[-1]
+    for base, words in [("mild_table", "not enough without it"), ("no_table", "There is no table")]:
+        guard.base = base
+        assert words in list(rule_sentences(TABLE, guarded))[-1]
     waiting = replace(TABLE, terms=Terms(bats=BatTrigger(900)))
     assert len(list(rule_sentences(waiting, RULEBOOK))) == 2
 

@@ -55,7 +55,10 @@ def measure(part_name, code, options):
     trial = Trial(drawn, past, options.jobs, options.again)
     quick = " and ".join(f"not {words}" for words in part.too_slow)
     with tempfile.TemporaryDirectory() as scratch:
-        pytest.main([*part.tests, "-k", quick, f"--basetemp={scratch}", *_PYTEST], [trial])
+        pytest.main(
+            [*(options.tests or part.tests), "-k", quick, f"--basetemp={scratch}", *_PYTEST],
+            [trial],
+        )
     if not trial.verdicts:
         return None
     path.write_text(json.dumps(past), "utf-8")
@@ -79,6 +82,7 @@ def main():
     parser.add_argument("--seed", type=int, default=1, help="of the sample")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--again", action="store_true", help="survivors meet only changed tests")
+    parser.add_argument("--tests", nargs="+", help="in place of the part's own")
     options = parser.parse_args()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     scores = []

@@ -123,7 +123,7 @@ class Trial:
             wait()
 
     def _fork(self, name, tests, index):
-        """The id of a process that runs the tests with that mutant, and keeps its place in `index`."""
+        """The id of a process that runs the tests on that mutant. `index` tells how far it is."""
         if process := os.fork():
             return process
         try:

@@ -109,23 +109,38 @@ def test_a_request_that_is_not_known_stops_only_if_the_site_says_so(keys, stops)
         ({}, {"wind_speed": 0, "temperature": 0}, {"wind_speed", "temperature"}),
         ({}, {"wind_speed": 0, "temperature": 0, "power": -2}, set()),
         ({}, {"wind_speed": 0, "rotor_speed": 0}, set()),
-        ({"wind_speed": 2.9}, {"wind_speed": 0, "rotor_speed": 0}, set()),
-        ({"wind_speed": 3}, {"wind_speed": 0, "rotor_speed": 0}, {"wind_speed", "rotor_speed"}),
-        ({"wind_speed": 3}, {"wind_speed": 0, "rotor_speed": 1}, set()),
+        ({"wind_speed": 1.9}, {"wind_speed": 0, "rotor_speed": 0}, set()),
+        ({"wind_speed": 2}, {"wind_speed": 0, "rotor_speed": 0}, {"wind_speed", "rotor_speed"}),
+        ({"wind_speed": 2}, {"wind_speed": 0, "rotor_speed": 1}, set()),
         ({"temperature": -5}, {"wind_speed": 4, "temperature": 0}, {"temperature"}),
         ({"temperature": 4.9}, {"wind_speed": 4, "temperature": 0}, set()),
         ({"temperature": 9}, {"wind_speed": 4, "temperature": 1}, set()),
+        ({}, {"temperature": 0}, {"temperature"}),
+        ({"temperature": 0.1, "power": 5}, {"temperature": 0, "power": 0}, set()),
+        ({"power": 5}, {"temperature": 0, "power": 0}, {"temperature", "power"}),
         ({"rotor_speed": 11}, {"rotor_speed": 0}, set()),
     ],
 )
 def test_zeros_are_doubted_together_or_after_a_fall_and_until_they_move(before, now, doubted):
     zeros = Zeros()
     for name, value in [*before.items(), *now.items(), *now.items()]:
-        zeros.note(name, value)
+        zeros.note(name, value, 0)
     assert {name for name in (*now, "humidity") if zeros.doubts(name)} == doubted
     for name in doubted:
-        zeros.note(name, 0.1)
+        zeros.note(name, 0.1, 0)
         assert not zeros.doubts(name)
+
+
+@pytest.mark.parametrize("has_wind", [True, False])
+@pytest.mark.parametrize("first_rpm", [0, 5])
+def test_standstill_in_a_dead_calm_is_doubted_after_six_hours(has_wind, first_rpm):
+    zeros, doubted = Zeros(), []
+    zeros.note("rotor_speed", first_rpm, 1000)
+    for time_s in (1000, 1000 + 21_600, 1001 + 21_600):
+        zeros.note("wind_speed" if has_wind else "power", 0, time_s)
+        zeros.note("rotor_speed", 0, time_s)
+        doubted.append(zeros.doubts("rotor_speed"))
+    assert (doubted, zeros.doubts("wind_speed")) == ([False, False, has_wind], False)
 
 
 def test_rain_has_lasted_only_through_successive_slots():
