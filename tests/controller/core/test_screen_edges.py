@@ -1,4 +1,4 @@
-"""The weather's screen at its limits: on one side a value may set a rule aside, on the other not."""
+"""The weather's screen at its limits, beyond which a value may not set a rule aside."""
 
 import numpy as np
 import pytest

@@ -113,7 +113,7 @@ def test_the_published_table_is_written_as_asked_and_said_to_miss(tmp_path):
 def test_a_replaced_rule_stays_on_its_other_dates_and_a_lower_cut_in_is_named(tmp_path):
     bats = BLANKET | {"name": "bats", "only_with_bats": {"hold_min": 15}}
     plan, own, codes = planned(tmp_path, PlanOptions(replace="permit"), rules=[BLANKET, bats])
-    site, verdict, record = written(plan, tmp_path)
+    site, _, record = written(plan, tmp_path)
     names = [rule.name for rule in site.turbines[0].rulebook.rules]
     assert names == ["bats", "permit-outside", "permit"]
     assert codes == {"lowers", "old_rule_stays", "no_credit_for_bats"}
