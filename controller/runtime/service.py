@@ -53,7 +53,8 @@ async def _offer_status(daemon: Daemon, folder: StateFolder, servers: ExitStack)
         servers.callback((await serve_status(folder.socket, daemon.status)).close)
         servers.callback(folder.socket.unlink, missing_ok=True)
     except OSError as error:
-        faults.append(f"cannot listen on {folder.socket} ({error.strerror})")
+        remedy = "check that the daemon's user may write there, and restart"
+        faults.append(f"cannot listen on {folder.socket} ({error.strerror}); {remedy}")
     if (port := settings.status_port) is not None:
         from controller.runtime.status.web import serve
 

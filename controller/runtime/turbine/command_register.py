@@ -15,16 +15,9 @@
     doubt         REGISTER, WITHHELD -> PENDING, as the device was down and may have restarted
     leave_alone   any -> NOT_SENT
 
-Other parties (safety rule 4):
-
-1. A command register is read before every write, and no release is written unless that succeeded.
-   While `data_valid` is off, a release goes over our own stop value only (safety rule 2).
-2. A value that is not stop, release or `power_on` is another party's. No release goes over it.
-3. A stop is written over anything. When it ends, the other party's value is put back.
-4. A start pulse or method is sent only after our own stop, as it might lift anyone's.
-
-A release that got no answer may still land, after a later stop. So for a slot after the device
-answers again, a stop is checked every second: see `check_at_s`.
+The register is read before every write, so that a release lifts no other party's stop: see
+`OtherParties`. If that read fails, a stop is written all the same. A release is not, unless only a
+feedback or `data_valid` has failed (safety rule 2): see `_must_write`.
 """
 
 import asyncio
@@ -38,6 +31,7 @@ from controller.runtime.alarms import Code
 from controller.runtime.journal.entry import Confirmation
 from controller.runtime.process.clock import elapsed_s
 from controller.runtime.turbine.memory import Memory
+from controller.runtime.turbine.other_parties import OtherParties
 from controller.settings.wiring.commands import NEEDS_FEEDBACK, Command
 
 _LOOK_AGAIN_S = 0.5
@@ -50,6 +44,26 @@ _FEEDBACK_WAIT_S = 1.0  # before a stop, for a feedback on another device
 def _command_of(link: Link) -> Command:
     assert link.wiring.command is not None
     return link.wiring.command
+
+
+class _LateReleaseWatch:
+    """A release that got no answer may still land, after a later stop.
+
+    So the watch is on until the device has been answering for a slot since.
+    """
+
+    def __init__(self) -> None:
+        self.is_on = False
+        self._lost_writes, self._until_s = 0, -math.inf
+
+    def note_outage(self) -> None:
+        if self.is_on:
+            self._lost_writes = -1  # it begins anew with the next answer
+
+    def note_answer(self, lost_writes: int) -> None:
+        if lost_writes != self._lost_writes:
+            self._lost_writes, self._until_s = lost_writes, elapsed_s() + SLOT_S
+        self.is_on = elapsed_s() < self._until_s
 
 
 class CommandRegister:
@@ -70,23 +84,16 @@ class CommandRegister:
         self._shows_by_s: float | None = None  # set while a write is given time to show
         self._write_fault: str | None = None
         self._pulse_fault: str | None = None
-        self._foreign_feedback: str | None = None
-        self._pause_s = _RESEND_S
-        self._lost_writes = 0
-        self._written_at_s = self._read_at_s = -math.inf
-        self._overwritten_at_s = self._watch_until_s = -math.inf
+        self._others, self._late_release = OtherParties(memory), _LateReleaseWatch()
+        self._pause_s = _RESEND_S  # before the next try of a command that has failed
+        self._written_at_s = self._read_at_s = self._overwritten_at_s = -math.inf
 
     @property
     def check_at_s(self) -> float:
-        """When `check` is due, if that is sooner than usual; else infinity."""
+        """When `check` is due, for a stop that may be undone at any moment; else infinity."""
         is_stopped = self._stop and self.confirmation == Confirmation.REGISTER
-        # A stop that is not ours can end at any moment.
-        is_shaky = self._read_at_s < self._watch_until_s or self._foreign_feedback is not None
+        is_shaky = self._late_release.is_on or self._others.in_feedback is not None
         return self._read_at_s + _WATCH_S if is_stopped and is_shaky else math.inf
-
-    @property
-    def was_overwritten(self) -> bool:
-        return elapsed_s() - self._overwritten_at_s < SLOT_S
 
     def alarms(self, link: Link) -> dict[Code, str]:
         """A device that is down has its own alarm."""
@@ -101,19 +108,13 @@ class CommandRegister:
                 f"{self._goal} {state}: {fault}; check the command's keys with "
                 f"`batcurtail probe`, and that the device takes writes{hint}"
             )
-        if self.was_overwritten:
+        if elapsed_s() - self._overwritten_at_s < SLOT_S:
             alarms[Code.COMMAND_OVERWRITTEN] = (
                 "the command register changed by itself, and was written again; "
                 "look for a reboot or another writer"
             )
-        if (value := self._memory.foreign_value) is not None:
-            alarms[Code.FOREIGN_VALUE] = (
-                f"another party has put {value:.12g} in the command register; "
-                "no release is written until the register holds the release value again. "
-                f"If the device starts with that value, add power_on: {value:.12g} to the command"
-            )
-        elif self._foreign_feedback and self.confirmation == Confirmation.WITHHELD:
-            alarms[Code.FOREIGN_VALUE] = self._foreign_feedback
+        if foreign := self._others.alarm(self.confirmation == Confirmation.WITHHELD):
+            alarms[Code.FOREIGN_VALUE] = foreign
         return alarms
 
     def leave_alone(self) -> None:
@@ -126,8 +127,7 @@ class CommandRegister:
             self.confirmation = Confirmation.PENDING
             self._sent = self._expected = self._shows_by_s = None
             self.resend_at_s = min(self.resend_at_s, elapsed_s() + _RESEND_S)
-        if self._read_at_s < self._watch_until_s:
-            self._lost_writes = -1  # the watch begins anew when the device is back
+        self._late_release.note_outage()
 
     async def check(self, link: Link) -> None:
         expected = self._expected
@@ -168,12 +168,7 @@ class CommandRegister:
         return "stop" if self._stop else "release"
 
     def _is_withheld(self, command: Command, found: CommandReading) -> bool:
-        if self._stop or found.state in (None, "release"):
-            return False
-        if command.feedback:
-            return self._foreign_feedback is not None
-        displaced = self._memory.foreign_value  # NaN cannot be put back, so our stop stays
-        return found.state == "foreign" or not math.isfinite(displaced or 0)
+        return not self._stop and self._others.forbid_release(command, found)
 
     def _must_write(self, link: Link, found: CommandReading, was_down: bool) -> bool:
         command, stop = _command_of(link), bool(self._stop)
@@ -181,17 +176,20 @@ class CommandRegister:
             return False
         if command.is_triggered and not self._memory.stop_is_ours:
             return stop and found.state != "stop"
-        if found.state is None and command.feedback:
-            return stop or self._sent != stop
-        if found.state is None and not stop:
-            return found.seems == "stop"
         if found.state is None:
-            # Were the link to return just now, the stop would bury another party's value unseen.
-            return not (was_down and link.fault)
+            return self._must_write_unseen(link, found, was_down)
         # What shows may be old, and a feedback may show another party's doing.
         is_unsent = self._sent != stop and (self._sent is not None or command.feedback is not None)
         is_due = command.rewrites and elapsed_s() >= self._written_at_s + command.min_interval_s
         return found.state != self._goal or is_unsent or is_due or self._write_fault is not None
+
+    def _must_write_unseen(self, link: Link, found: CommandReading, was_down: bool) -> bool:
+        if _command_of(link).feedback:
+            return self._stop or self._sent is not False
+        if self._stop:
+            # Were the link to return just now, the stop would bury another party's value unseen.
+            return not (was_down and link.fault)
+        return found.seems == "stop"  # our own value, though `data_valid` does not vouch for it
 
     async def _write(self, link: Link, stop: bool) -> CommandReading:
         command, memory = _command_of(link), self._memory
@@ -247,39 +245,20 @@ class CommandRegister:
         return CommandReading(fault="the feedback is slow to answer")
 
     async def _read(self, link: Link) -> CommandReading:
-        found, was_foreign = await link.read_command(), self._foreign_feedback
+        was_ours = self._expected in ("stop", "release") and not self._others.in_feedback
+        found = await link.read_command()
         self._note(link, found)
         is_undone = found.state in ("stop", "release", "power_on") and found.state != self._expected
-        is_ours = self._expected in ("stop", "release") and not was_foreign
-        if is_undone and is_ours and not self._foreign_feedback:
+        if is_undone and was_ours and not self._others.in_feedback:
             self._overwritten_at_s = elapsed_s()
         return found
 
     def _note(self, link: Link, found: CommandReading) -> None:
         if found.state is None:
             return
-        command, memory, self._read_at_s = _command_of(link), self._memory, elapsed_s()
+        self._read_at_s = elapsed_s()
         if self._written_at_s == -math.inf and found.state == "stop":
             self._written_at_s = elapsed_s()  # an earlier daemon may have sent it just now
-        if self._lost_writes != link.lost_writes:
-            self._lost_writes, self._watch_until_s = link.lost_writes, elapsed_s() + SLOT_S
+        self._late_release.note_answer(link.lost_writes)
         self._on_read("foreign" if found.state == "power_on" else found.state)
-        if command.feedback:
-            memory.foreign_value, self._foreign_feedback = None, self._why_foreign(command, found)
-        elif found.state != "stop":
-            memory.foreign_value = found.value if found.state == "foreign" else None
-        elif memory.foreign_value is not None and command.power_on == memory.foreign_value:
-            memory.foreign_value = None  # `power_on` was added since
-
-    def _why_foreign(self, command: Command, found: CommandReading) -> str | None:
-        if found.state == "foreign":
-            return (
-                f"the feedback shows {found.value:.12g}, so no release is sent; if the turbine may "
-                "be released in that state, add the value to the feedback's stop or release"
-            )
-        if found.state == "stop" and command.is_triggered and not self._memory.stop_is_ours:
-            return (
-                "the feedback shows a stop that the daemon did not send, so it sends no start; "
-                "if nobody else needs the stop, start the turbine by hand"
-            )
-        return None
+        self._others.note(_command_of(link), found)

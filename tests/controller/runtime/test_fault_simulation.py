@@ -13,8 +13,8 @@ from controller.runtime import recorder
 from controller.runtime.alarms import Code
 from controller.runtime.journal.writer import Writer
 from controller.runtime.turbine import orders, turbine_alarms
-from controller.runtime.turbine.command_register import CommandRegister
 from controller.runtime.turbine.cycle import Cycle
+from controller.runtime.turbine.other_parties import OtherParties
 from controller.runtime.turbine.rotor.watch import RotorWatch
 from controller.runtime.turbine.sensing.sampler import Sampler
 from controller.runtime.turbine.sensing.snapshot import Past
@@ -81,14 +81,8 @@ def believe_the_rotor_follows(patch):
 
 
 def forget_the_other_party(patch):
-    patch.setattr(CommandRegister, "_is_withheld", lambda *_: False)
-    note = CommandRegister._note
-
-    def forgetful(self, *args):
-        note(self, *args)
-        self._memory.foreign_value = None
-
-    patch.setattr(CommandRegister, "_note", forgetful)
+    patch.setattr(OtherParties, "forbid_release", lambda *_: False)
+    patch.setattr(OtherParties, "note", lambda *_: None)
 
 
 def take_turbines_in_turn(patch):
