@@ -14,6 +14,7 @@ from tests.support.faults.machine import LIMIT, SLOW_S
 
 WATCH_S = 60
 _PROMPT_S = 10  # for the stop after a bat or a request
+_EARLY_S = 0.001  # the daemon takes a timer that fires this early as on time
 _CLOCK_FAULTS = {"ahead", "behind", "year_1970"}
 _HARMLESS_AT_PC = {"full_disk", "bad_reload", "reload"}
 _NO_EXCUSE = {"no_wind", "wild_wind", "no_temperature", "no_rotor", "dead_rotor", "odd_answers"}
@@ -175,7 +176,7 @@ class Referee:
             return
         # A pulse or a bit takes further requests before the one that counts.
         sent_s = [
-            self._night.clock.now_s() - n * SLOW_S
+            self._night.clock.now_s() + _EARLY_S - n * SLOW_S
             for n in range(4 if "slow" in machine.faults else 1)
         ]
         self._releases_s.append(sent_s)
