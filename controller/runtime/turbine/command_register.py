@@ -184,12 +184,13 @@ class CommandRegister:
         return found.state != self._goal or is_unsent or is_due or self._write_fault is not None
 
     def _must_write_unseen(self, link: Link, found: CommandReading, was_down: bool) -> bool:
-        if _command_of(link).feedback:
+        command = _command_of(link)
+        if command.feedback:
             return self._stop or self._sent is not False
-        if self._stop:
-            # Were the link to return just now, the stop would bury another party's value unseen.
-            return not (was_down and link.fault)
-        return found.seems == "stop"  # our own value, though `data_valid` does not vouch for it
+        if found.seems == "stop":  # our own value, though `data_valid` does not vouch for it
+            return not (self._stop and self._sent) or command.rewrites
+        # Were the link to return just now, the stop would bury another party's value unseen.
+        return bool(self._stop) and not (was_down and link.fault)
 
     async def _write(self, link: Link, stop: bool) -> CommandReading:
         command, memory = _command_of(link), self._memory

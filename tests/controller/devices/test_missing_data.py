@@ -66,8 +66,8 @@ async def test_a_failed_data_valid_keeps_back_no_stop_bit_and_clears_no_other(
             await rig.until("21:59:30")
             spoil_flag(peer, fault)
             peer.units[1].holding[0] = shown
-            await rig.until("22:02")
-            assert (written(peer)[:1], rig.state) == (writes, "unknown")
+            await rig.until("22:05")
+            assert (written(peer), rig.state) == (writes, "unknown")
 
 
 @fast
