@@ -59,6 +59,8 @@ def _rotor_alarm(cycle: Cycle) -> dict[Code, str]:
     fact = f"the rotor is not down to {settings.standstill_rpm:g} rpm"
     if watch.is_producing:
         fact = f"the turbine still gives {cycle.power_kw:.0f} kW"
+    elif watch.is_stopped is None:
+        fact = "no valid rotor speed shows a standstill"
     return {
         Code.STOP_UNCONFIRMED: f"{fact} {watch.run_down_s:g} s after the stop; stop it by other "
         "means, and check that the turbine acts on the command"

@@ -53,6 +53,7 @@ class Machine:
         self.requests_s = _moments(dice, 6, span_s) if kind == "level" else []  # on, off, on, ...
         self._count_from = dice.choice((0, 65_530))
         self._writes_late = False
+        self.rotor_alive_at_s = -math.inf  # when the signal first showed a turn after being dead
         self.on_write = self.on_late_landing = None
 
     @property
@@ -123,6 +124,10 @@ class Machine:
                 raw, is_true = _WRONG_VALUES[key][fault], False
         if "zeros" in self.faults and key in _MEASURED:
             raw, is_true = 0, False
+        if key == "rotor_speed" and "dead_rotor" in self.faults:
+            self.rotor_alive_at_s = math.inf
+        elif key == "rotor_speed" and raw > 0:
+            self.rotor_alive_at_s = min(self.rotor_alive_at_s, self._time())
         if key not in self.served:
             self.served[key] = deque(maxlen=16)
         self.served[key].append((self._time(), self._now(), raw / _COUNTS.get(key, 1), is_true))

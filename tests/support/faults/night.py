@@ -199,8 +199,10 @@ class FaultNight(Rig):
             for referee in self.referees.values():
                 if is_slot or referee.machine.kind in ("rolling", *kinds.EVENTS):
                     referee.inspect(at(_START) + period_s, has_recovered)
-            if has_recovered and self.alarms:
-                self.breaches.append((0, f"alarms are active: {self.recorder.alarms}"))
+                if has_recovered:
+                    referee.expect_no_alarm()
+            if has_recovered and (alarms := self.recorder.alarms.get(None)):
+                self.breaches.append((0, f"alarms are active: {alarms}"))
 
     def _judge_journal(self):
         def key(entry):

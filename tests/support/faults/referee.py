@@ -20,6 +20,7 @@ _HARMLESS_AT_PC = {"full_disk", "bad_reload", "reload"}
 _NO_EXCUSE = {"no_wind", "wild_wind", "no_temperature", "no_rotor", "dead_rotor", "odd_answers"}
 _NO_EXCUSE |= {"ignores_commands", "stalled"}
 _NOTICED_S = 1300  # by then a fault has met a slot's readings, even of a sampled signal
+_QUIET_S = 1300  # an alarm that has come back outlasts its fault
 _ALARMS = {
     **dict.fromkeys(("silent", "silent_relay", "silent_mast", "silent_detector"), "link_down"),
     **dict.fromkeys(("no_wind", "wild_wind", "dead_register", "no_rotor"), "signal_invalid"),
@@ -277,6 +278,7 @@ class Referee:
         elif not machine.is_stopped and not may_run:
             self._breach(1, "runs")
         blind = () if "power" in machine.served else ("no_rotor", "dead_rotor")
+        blind += ("silent",)  # with a relay, that is no excuse for anything else
         is_overdue = self._time() - self._stopped_since_s > 700 and machine.is_turning
         if (
             is_overdue
@@ -284,6 +286,17 @@ class Referee:
             and not machine.faults.keys() & blind
         ):
             self._expect_alarm(3, "stop_unconfirmed")
+
+    def expect_no_alarm(self):
+        """But a rotor signal that the power has refuted is doubted until it shows a turn."""
+        codes = {alarm.code for alarm in self._night.recorder.alarms.get(self.name, {}).values()}
+        if (
+            "power" in self.machine.served
+            and self._time() < self.machine.rotor_alive_at_s + _QUIET_S
+        ):
+            codes -= {"signal_invalid", "stop_unconfirmed"}
+        if codes:
+            self._breach(0, f"alarms are active: {', '.join(codes)}")
 
     def _inspect_alarm(self, fault):
         is_hidden = fault in ("jumped_temperature", "zeros") and self._can_be_fooled
