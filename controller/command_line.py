@@ -18,7 +18,7 @@ from types import ModuleType
 from typing import Any
 
 from controller import __version__
-from controller.errors import InputError
+from controller.errors import InputError, how_to_install
 from controller.files import site_file
 
 GOOD, BAD_VERDICT, BAD_INPUT = 0, 1, 2
@@ -78,6 +78,13 @@ def positive_float(text: str) -> float:
     if (value := finite_float(text)) <= 0:
         raise argparse.ArgumentTypeError(f"{text} must be above 0")
     return value
+
+
+def whole_number(text: str) -> int:
+    """An argparse type."""
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is no whole number from 0 up")
+    return int(text)
 
 
 def _plain(value: Any) -> Any:
@@ -199,10 +206,7 @@ def dispatch(
         if library not in _EXTRA_OF:
             raise
         extra = "terrain" if argv[0] == "wind-map" else _EXTRA_OF[library]
-        problems = (
-            f"{argv[0]} needs {library}: install batcurtail[{extra}], "
-            f"in a checkout with pip install '.[{extra}]'",
-        )
+        problems = (f"{argv[0]} needs {library}: {how_to_install(extra)}",)
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:

@@ -12,6 +12,7 @@ from controller.core.calendar.season import ALWAYS, WHOLE_YEAR, Season, date_of
 from controller.core.conditions import Threshold
 from controller.core.rulebook import Rulebook
 from controller.core.rules import Rule, WindowRule
+from controller.core.units import UNITS
 from controller.settings.files.yaml_source import Place
 
 _HIGHEST_USUAL_MPS = 12.0  # permits name 3 to 10 m/s, which is 11 to 36 km/h
@@ -47,7 +48,7 @@ def _cut_in_warnings(rule: Rule) -> Iterator[str]:
     if (cut_in_mps := max(usual_mps, fallback_mps or 0)) > _HIGHEST_USUAL_MPS:
         yield (
             f"a cut-in of {cut_in_mps:g} m/s looks like km/h; "
-            f"{cut_in_mps:g} km/h is {cut_in_mps / 3.6:.2f} m/s"
+            f"{cut_in_mps:g} km/h is {cut_in_mps * UNITS['km/h'].factor:.2f} m/s"
         )
 
 

@@ -76,7 +76,7 @@ def _refuse_unfit(series: Series) -> None:
     if series.rotor_speed_rpm is None and series.power_kw is None:
         problems.append(
             "the data has neither rotor speed nor power, so it does not show whether the rotor "
-            "stood; export one of them, or name it with --column rotor_speed=HEADER"
+            "stopped; export one of them, or name it with --column rotor_speed=HEADER"
         )
     if series.step_s > SLOT_S:
         problems.append(

@@ -9,7 +9,7 @@ import math
 from datetime import UTC, datetime
 from pathlib import Path
 
-from controller.command_line import BAD_VERDICT, GOOD, add_json_argument, print_json, warn
+from controller.command_line import BAD_VERDICT, GOOD, add_json_argument, print_json, remark, warn
 from controller.commands.options.moment import period_s
 from controller.errors import InputError
 from controller.files import refuse_overwriting, replacing, write_text
@@ -19,7 +19,6 @@ from simulator.audit import audit_site
 from simulator.commands.options.criteria import add_criteria_arguments, read_criteria
 from simulator.commands.options.data import (
     add_data_arguments,
-    print_remarks,
     read_options,
     reading_progress,
 )
@@ -86,7 +85,7 @@ def run(args: argparse.Namespace) -> int:
             keep_slots=bool(args.slots),
             progress=progress,
         )
-    print_remarks(audit.dataset)
+    remark(audit.dataset.notices, audit.dataset.warnings)
     for warning in (warning for turbine in audit.turbines for warning in turbine.warnings):
         warn(warning)
     for target, write in ((args.episodes, write_episodes), (args.slots, write_slots)):

@@ -5,16 +5,13 @@ stamps that have no zone are shown as they are written, as if in UTC.
 """
 
 import argparse
-from dataclasses import replace
-from datetime import UTC
 from pathlib import Path
 
-from controller.command_line import GOOD, add_json_argument, note, print_json, warn
+from controller.command_line import GOOD, add_json_argument, note, print_json, remark, warn
 from controller.files import refuse_overwriting
-from simulator.commands.options.data import add_data_arguments, read_data
+from simulator.commands.options.data import add_data_arguments, read_options, reading_progress
 from simulator.readers import write_series
-from simulator.readers.series.checks import lag_warnings
-from simulator.readers.series.summary import summarise
+from simulator.readers.for_site import inspect_files
 from simulator.reports.inspection import inspection_document, inspection_text
 
 EXAMPLE = "batcurtail-sim inspect scada-2024-*.csv --timezone Europe/Berlin --out clean.csv"
@@ -51,10 +48,9 @@ def run(args: argparse.Namespace) -> int:
 
         site = load_site(args.config)
     refuse_overwriting([args.out], [*args.data, *(site.inputs if site else ())])
-    reading = read_data(args.data, args, site=site)
-    for warning in (lag := lag_warnings(reading.series)):
-        warn(warning)
-    reading = replace(reading, warnings=reading.warnings + lag)
+    with reading_progress(args.data) as progress:
+        reading, summaries = inspect_files(args.data, site, read_options(args), progress)
+    remark(reading.notices, reading.warnings)
     if args.out is not None:
         notes = dict.fromkeys(text for table in reading.tables for text in table.notes)
         converted = site is not None and bool(site.settings.data.model_fields_set)
@@ -62,7 +58,6 @@ def run(args: argparse.Namespace) -> int:
         note(f"wrote the clean series to {args.out}")
         if site is None and any(table.zone_basis == "assumed" for table in reading.tables):
             warn(f"{args.out} states UTC, which was only assumed; if in doubt give --timezone")
-    summaries = summarise(reading, args.timezone or (site.zone if site else UTC))
     if args.json:
         print_json(inspection_document(reading, summaries))
     else:

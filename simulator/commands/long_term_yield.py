@@ -14,16 +14,13 @@ from controller.command_line import (
     add_renamed,
     finite_float,
     print_json,
-    warn,
+    remark,
 )
 from controller.errors import InputError
 from controller.files import refuse_overwriting
-from simulator.climate.index.correction import correct_yields
-from simulator.commands.options.climate import add_downtime_argument, printed_warnings, the_index_of
+from simulator.climate.index.annual_yield import long_term_yield
+from simulator.commands.options.climate import add_downtime_argument
 from simulator.commands.options.data import add_decimal_argument
-from simulator.readers.message_parts import listed
-from simulator.readers.yields.files import read_index, read_yields
-from simulator.readers.yields.records import Yields
 from simulator.reports import long_term_yield as report
 
 EXAMPLE = "batcurtail-sim long-term-yield yields.csv --index index/index.csv --turbine WEA1"
@@ -51,37 +48,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_json_argument(parser)
 
 
-def _row(args: argparse.Namespace, yields: Yields) -> int:
-    rows = [
-        row
-        for row, name in enumerate(yields.turbines)
-        if args.turbine is None or name in (args.turbine, "")
-    ]
-    if len(rows) > 1 and args.turbine:  # one name in several regions
-        rows = [row for row in rows if yields.regions[row] == args.region]
-    if len(rows) != 1:
-        problem = (
-            f"has no single turbine {args.turbine!r}" if args.turbine else "holds several turbines"
-        )
-        raise InputError(
-            f"{args.yields[0]}: {problem}; with --turbine, and --region if its name repeats, "
-            f"choose one of {listed(yields.turbines)}"
-        )
-    return rows[0]
-
-
 def run(args: argparse.Namespace) -> int:
     if not 0.5 <= args.confidence < 1:
         raise InputError(f"--interval-level {args.confidence:g}: give 0.5 to below 1, such as 0.9")
     refuse_overwriting([args.plot], [*args.yields, args.index])
-    with printed_warnings() as warnings:
-        yields = read_yields(args.yields, [], args.decimal, warnings)
-        indices = read_index(args.index, args.decimal, warnings)
-    row = _row(args, yields)
-    region = the_index_of(args.region or yields.regions[row], indices, args.index)
-    result = correct_yields(yields, row, indices[region], args.max_downtime_h, args.confidence)
-    for warning in report.yield_warnings(result):
-        warn(warning)
+    result, region = long_term_yield(
+        args.yields,
+        args.index,
+        turbine=args.turbine,
+        region=args.region,
+        interval_level=args.confidence,
+        max_downtime_h=args.max_downtime_h,
+        decimal=args.decimal,
+        on_remarks=remark,
+    )
     if args.plot:
         from simulator.reports.index.plots import plot_correction
 

@@ -16,6 +16,7 @@ from controller.command_line import (
     positive_float,
     print_json,
     remark,
+    whole_number,
 )
 from controller.errors import InputError
 from controller.files import refuse_existing, write_text
@@ -40,12 +41,6 @@ EXAMPLE = "batcurtail-sim plan site.yaml scada.csv --out plan --replace permit -
 _NOT_RECORDED = ("out", "force", "json", "report", "language")  # they leave the plan as it is
 
 
-def _count(text: str) -> int:
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"{text!r} is no whole number from 0 up")
-    return int(text)
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("config", metavar="CONFIG", type=Path, help="the site file")
@@ -58,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="with --guard and dynamics: write a table that keeps the budget without its guard",
     )
-    add("--max-stops", metavar="N", type=_count, help="the most stops that a season may have")
+    add("--max-stops", metavar="N", type=whole_number, help="the most stops that a season may have")
     add(
         "--method",
         choices=get_args(Method),

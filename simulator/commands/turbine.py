@@ -86,9 +86,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _recorded(args: argparse.Namespace, site: Site) -> dict[str, Series]:
     if not args.data:
         return {}
-    from simulator.commands.options.data import read_site_data
+    from simulator.commands.options.data import read_options
+    from simulator.readers import read_site_series
 
-    return {series.turbine: series for series in read_site_data(args.data, args, site).series}
+    dataset = read_site_series(site, args.data, read_options(args))
+    remark(dataset.notices, dataset.warnings)
+    return {series.turbine: series for series in dataset.series}
 
 
 def _passes(args: argparse.Namespace, site: Site, series: dict[str, Series]) -> "dict[str, Passes]":
@@ -151,7 +154,8 @@ def _print_changes(site: Site, park: VirtualPark, shown: dict[str, tuple[int, st
         state = _state(turbine, now_s)
         if shown.get(name) != (slot_of(now_s), state):
             shown[name] = (slot_of(now_s), state)
-            wind = f"{turbine.value('wind_speed', now_s):.2f} m/s".replace("nan m/s", "missing")
+            wind_mps = turbine.value("wind_speed", now_s)
+            wind = "missing" if math.isnan(wind_mps) else f"{wind_mps:.2f} m/s"
             rotor = f"{turbine.value('rotor_speed', now_s):.1f} rpm"
             line = f"{iso_time(now_s, site.zone)}  {name}: {state}; wind {wind}, rotor {rotor}"
             print(line, flush=True)

@@ -4,48 +4,32 @@ Each month is the one whose distribution is nearest to that of the reference per
 """
 
 import argparse
-import calendar
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from controller.command_line import (
     GOOD,
     add_json_argument,
     add_renamed,
-    note,
     positive_float,
     print_json,
-    warn,
+    remark,
 )
-from controller.core.slots import SLOT_S, Floats
 from controller.errors import InputError
 from controller.files import refuse_overwriting
 from controller.settings import load_site
-from simulator.climate.long_term.site_wind import only_series
 from simulator.climate.typical_year import quantities as q
-from simulator.climate.typical_year.selection import ChosenMonth, Selection, assemble, choose_months
-from simulator.commands.options.data import add_data_arguments, read_data
+from simulator.climate.typical_year.selection import Selection
+from simulator.climate.typical_year.year import typical_year
+from simulator.commands.options.data import add_data_arguments, read_options, reading_progress
 from simulator.commands.options.reference import share_argument, years_argument
-from simulator.readers import read_power_curve, write_series
+from simulator.readers import write_series
 from simulator.readers.message_parts import listed
 from simulator.readers.times.date_order import FIRST_YEAR, LAST_YEAR
-from simulator.replay.energy import configured_curve
 from simulator.reports.typical_year.text import typical_year_json, typical_year_text
-from simulator.series import Series
-
-if TYPE_CHECKING:
-    from controller.settings import Site, Turbine
 
 EXAMPLE = "batcurtail-sim typical-year era5.csv --out year.csv --power-curve curve.csv"
 
 _CRITERIA = (q.WIND, q.POWER, q.DIRECTION, q.RISK)
-_REMEDIES = {
-    q.POWER: "the data has no power; add --power-curve CSV",
-    q.DIRECTION: "the data has no direction; name it with --column wind_direction=HEADER",
-    q.ENERGY_LOST: "the data has no power in the season; add --power-curve CSV",
-}
-_FEW_YEARS = 5
 
 
 def _criteria(text: str) -> dict[str, float]:
@@ -129,68 +113,32 @@ def _selection(args: argparse.Namespace) -> Selection:
     return Selection(weights, worst, args.data_period, args.reference, args.min_coverage)
 
 
-def _turbine(site: "Site", series: Series, chosen: str | None) -> "Turbine":
-    if chosen or series.turbine in [turbine.id for turbine in site.turbines]:
-        return site.turbine(chosen or series.turbine)
-    if len(site.turbines) > 1:
-        note(f"risk and rules are those of {site.turbines[0].id}; --turbine changes that")
-    return site.turbines[0]
-
-
-def _quantities(args: argparse.Namespace, series: Series, site: "Site | None") -> dict[str, Floats]:
-    curve = read_power_curve(args.power_curve, args.turbine_type) if args.power_curve else None
-    if site is None:
-        return q.weather_quantities(series, curve)
-    turbine = _turbine(site, series, args.turbine)
-    curve, budget = curve or configured_curve(site, turbine), site.require_budget(turbine)
-    of_bats = q.bat_quantities(series, curve, turbine, budget)
-    return q.weather_quantities(series, curve) | of_bats
-
-
-def _remark(series: Series, months: list[ChosenMonth], selection: Selection) -> None:
-    if (fewest := min(len(month.data_years) for month in months)) < _FEW_YEARS:
-        warn(f"some months have only {fewest} complete year(s) to choose from")
-    for name, span, years in (
-        ("--data-period", selection.data_period, {y for m in months for y in m.data_years}),
-        (
-            "--reference-years",
-            selection.reference_period,
-            {y for m in months for y in m.reference_years},
-        ),
-    ):
-        if span is not None and span != (min(years), max(years)):
-            warn(f"{name}: complete months exist only from {min(years)} to {max(years)}")
-    if series.step_s > SLOT_S:
-        note("`long-term --out` turns a reference into a turbine's own 10-minute wind")
-
-
 def run(args: argparse.Namespace) -> int:
     selection = _selection(args)
     site = load_site(args.config) if args.config else None
     inputs = [*args.data, args.power_curve, *(site.inputs if site else ())]
     refuse_overwriting([args.out, args.plot], list(filter(None, inputs)))
-    series = only_series(read_data(args.data, args, site=site))
-    quantities = _quantities(args, series, site)
-    try:
-        for name in filter(None, [*selection.weights, selection.worst]):
-            if name not in quantities:
-                raise InputError(_REMEDIES.get(name, "the data has no wind in the season's nights"))
-        months = choose_months(series, quantities, selection)
-    except InputError as error:
-        raise InputError(f"{args.data[0]}: {error}") from None
-    _remark(series, months, selection)
-    last = min(max(month.data_years) for month in months)
-    year = args.year or last - calendar.isleap(last)
-    if series.power_kw is None and q.POWER in quantities:  # so that replay can give the loss
-        series = replace(series, power_kw=quantities[q.POWER].round(1))
-    write_series(args.out, assemble(series, months, year))
+    with reading_progress(args.data) as progress:
+        result = typical_year(
+            args.data,
+            selection,
+            site=site,
+            power_curve=args.power_curve,
+            turbine_type=args.turbine_type,
+            year=args.year,
+            options=read_options(args),
+            progress=progress,
+            on_remarks=remark,
+        )
+    write_series(args.out, result.series)
     if args.plot:
         from simulator.reports.figures import save_png
         from simulator.reports.typical_year.plots import typical_year_figure
 
-        save_png(typical_year_figure(months), args.plot)
+        save_png(typical_year_figure(result.months), args.plot)
     if args.json:
-        print_json(typical_year_json(months, selection, year))
+        print_json(typical_year_json(result.months, selection, result.year))
     else:
-        print(f"{typical_year_text(months, selection)}\nWritten to {args.out}, dated {year}.")
+        print(typical_year_text(result.months, selection))
+        print(f"Written to {args.out}, dated {result.year}.")
     return GOOD

@@ -15,25 +15,17 @@ from controller.command_line import (
     positive_float,
     print_json,
     remark,
-    warn,
 )
 from controller.errors import InputError
 from controller.files import refuse_overwriting
-from simulator.climate.terrain import model
-from simulator.climate.terrain.maps import WindMap, map_wind
-from simulator.climate.terrain.point import PointWind, ScaledSeries, scale_to_point, wind_at
-from simulator.climate.terrain.surface import HILL_REACH_M
+from simulator.climate.terrain.estimate import Place, estimate_wind
 from simulator.commands.options.climate import (
     add_place_arguments,
-    printed_warnings,
-    read_one_series,
 )
-from simulator.commands.options.data import add_data_arguments
+from simulator.commands.options.data import add_data_arguments, read_options
 from simulator.readers import write_series
-from simulator.readers.terrain.coordinates import locate, parse_crs
 from simulator.readers.terrain.grid import Box
-from simulator.readers.terrain.mosaic import read_terrain, tile_paths
-from simulator.readers.terrain.stations import read_stations
+from simulator.readers.terrain.mosaic import tile_paths
 from simulator.reports.terrain import text as report
 
 EXAMPLE = "batcurtail-sim wind-map dem.tif --hub-height 100 --out maps"
@@ -97,54 +89,29 @@ def _check(args: argparse.Namespace, tiles: list[Path]) -> None:
     refuse_overwriting([args.out / name for name in names], [*tiles, *args.reference])
 
 
-def _map(args: argparse.Namespace, tiles: list[Path], curve: model.ElevationCurve) -> WindMap:
-    terrain = read_terrain(
-        tiles,
-        parse_crs(args.crs, "--crs") if args.crs else None,
-        Box(*args.clip_box) if args.clip_box else args.clip,
-        HILL_REACH_M if args.hill_height else 0.0,
-    )
-    remark(terrain.notices, terrain.warnings)
-    wind_map = map_wind(terrain, args.hub_height, curve, args.hill_height)
-    for warning in report.map_warnings(wind_map):
-        warn(warning)
-    return wind_map
-
-
-def _point(args: argparse.Namespace, wind_map: WindMap) -> PointWind | None:
-    if args.location:
-        return wind_at(wind_map, *locate(args.location[0], args.location[1], wind_map.grid))
-    return wind_at(wind_map, *args.point) if args.point else None
-
-
-def _scaled(args: argparse.Namespace, point: PointWind) -> ScaledSeries:
-    place = args.reference[0]
-    scaled = scale_to_point(read_one_series(args.reference, args), point, place)
-    if not scaled.even_seasons:
-        warn(
-            f"{place}: does not cover the seasons evenly, so its mean is no annual mean and the "
-            "scaling is biased; give whole years"
-        )
-    return scaled
-
-
 def run(args: argparse.Namespace) -> int:
     tiles = tile_paths(args.dem)
     _check(args, tiles)
-    with printed_warnings() as warnings:
-        stations = read_stations(args.stations, args.decimal, warnings) if args.stations else None
-    curve = model.fit_curve(*stations, args.stations) if stations else model.HESSE
-    wind_map = _map(args, tiles, curve)
-    point = _point(args, wind_map)
-    scaled = _scaled(args, point) if point and args.reference else None
+    found = estimate_wind(
+        tiles,
+        args.hub_height,
+        Place(args.point, args.location, args.reference),
+        crs=args.crs,
+        clip=Box(*args.clip_box) if args.clip_box else args.clip,
+        hill_height=args.hill_height,
+        stations_file=args.stations,
+        options=read_options(args),
+        on_remarks=remark,
+    )
+    wind_map, point, scaled = found.wind_map, found.point, found.scaled
 
     from simulator.reports.terrain import plots
 
     for name in wind_map.layers:
         report.write_geotiff(wind_map, name, args.out / f"{name}.tif")
         plots.plot_layer(wind_map, name, point, args.out / f"{name}.png")
-    if stations:
-        plots.plot_refit(curve, *stations, args.out / _REFIT_PLOT)
+    if found.stations:
+        plots.plot_refit(wind_map.curve, *found.stations, args.out / _REFIT_PLOT)
     if point:
         plots.plot_point(point, scaled, args.out / _POINT_PLOT)
     if scaled:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from datetime import UTC
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,7 +11,10 @@ from controller.errors import InputError
 from simulator.readers.message_parts import listed
 from simulator.readers.options import ReadOptions
 from simulator.readers.reading import read_series
+from simulator.readers.series.checks import lag_warnings
+from simulator.readers.series.summary import Summary, summarise
 from simulator.readers.series.turbine_matching import match_turbines, matching_warnings
+from simulator.readers.series.understood import Reading
 from simulator.series import Dataset
 
 if TYPE_CHECKING:  # reading without a site need not import its validation
@@ -47,6 +51,12 @@ def site_read_options(site: "Site", options: ReadOptions | None = None) -> ReadO
     )
 
 
+def under_own_names(site: "Site", options: ReadOptions) -> ReadOptions:
+    """With the site's `data` section and zone, for series that need not be its turbines'."""
+    settled = site_read_options(site, replace(options, turbine=None))
+    return replace(settled, turbine=options.turbine, turbine_ids=())
+
+
 def read_site_series(
     site: "Site",
     paths: Iterable[Path | str] | Path | str,
@@ -62,3 +72,15 @@ def read_site_series(
     found = [series.turbine for series in matched.dataset.series]
     warnings = matching_warnings(found, matched.unconfigured, options)
     return replace(matched.dataset, warnings=(*matched.dataset.warnings, *warnings))
+
+
+def inspect_files(
+    paths: Iterable[Path],
+    site: "Site | None",
+    options: ReadOptions,
+    progress: Callable[[Path, float], object],
+) -> tuple[Reading, list[Summary]]:
+    """All that `inspect` computes: the series under their own names, and a summary of each."""
+    reading = read_series(paths, under_own_names(site, options) if site else options, progress)
+    reading = replace(reading, warnings=reading.warnings + lag_warnings(reading.series))
+    return reading, summarise(reading, options.timezone or (site.zone if site else UTC))

@@ -6,6 +6,7 @@ from datetime import datetime, tzinfo
 from importlib.resources import files
 from typing import Any
 
+from controller.core.calendar.months import month_name
 from controller.core.calendar.season import Season, date_of
 from controller.core.remarks import in_language
 
@@ -34,15 +35,15 @@ class Language:
             return UNKNOWN
         return format(value, ",.10g" if digits is None else f",.{digits}f").translate(self._marks)
 
-    def percent(self, share: float, digits: int | None = 1) -> str:
+    def percent(self, share: float, digits: int | None = 1, gap: str = "\N{NO-BREAK SPACE}") -> str:
         """Rounded down, so that a coverage just short of a limit does not seem to reach it."""
         shown = 100 * share
         if digits is not None:
             shown = math.floor(round(shown * 10**digits, 6)) / 10**digits
-        return f"{self.number(shown, digits)}\N{NO-BREAK SPACE}%"
+        return f"{self.number(shown, digits)}{gap}%"
 
     def month(self, month: int) -> str:
-        return str(self.words["format"]["months"][month - 1])
+        return self.remark(month_name(month, letters=3))
 
     def month_day(self, month: int, day: int) -> str:
         return self("format.month_day", day=day, month=month, name=self.month(month))

@@ -4,11 +4,9 @@ import math
 
 from controller.command_line import text_table
 from simulator.climate.index.correction import MIN_REGRESSION_MONTHS, Correction
-from simulator.climate.index.iteration import MIN_MONTHS
 from simulator.readers.yields.records import month_name
 
 _KWH_PER_MWH = 1000
-_POOR_R_SQUARED = 0.8
 
 
 def mwh(energy_kwh: float) -> str:
@@ -18,27 +16,6 @@ def mwh(energy_kwh: float) -> str:
 def _months(result: Correction) -> list[tuple[str, float, float, float, str]]:
     columns = (result.energy_kwh, result.percent, result.corrected_kwh, result.use)
     return list(zip(map(month_name, result.months), *columns, strict=True))
-
-
-def yield_warnings(result: Correction) -> list[str]:
-    warnings, line = [], result.regression
-    if result.simple_months < MIN_MONTHS:
-        warnings.append(
-            f"only {result.simple_months} month(s) are usable; "
-            f"the result is unsteady until there are {MIN_MONTHS}"
-        )
-    if missing := result.use.count("no index"):
-        warnings.append(f"the index has no value for {missing} month(s), which were left out")
-    if line is None and result.simple_months >= MIN_REGRESSION_MONTHS:
-        warnings.append(
-            "the yields do not rise with the index; check that it is the right region's"
-        )
-    if line and line.r_squared < _POOR_R_SQUARED:
-        warnings.append(
-            f"the index explains only {line.r_squared:.0%} of the yields' variance; "
-            "check that it is the right region's, and look for outages"
-        )
-    return warnings
 
 
 def yield_document(result: Correction, region: str) -> dict[str, object]:

@@ -3,12 +3,14 @@
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 import controller.cli
 import simulator.cli
 from controller import __version__
+from controller.errors import how_to_install
 from tests.support.sites import DATA
 
 COMMANDS = [("edge", "batcurtail", name) for name in controller.cli.COMMANDS]
@@ -60,3 +62,10 @@ def test_a_command_without_its_extra_says_what_to_install(tmp_path, library, arg
         [sys.executable, "-c", code], capture_output=True, text=True, cwd=tmp_path
     )
     assert (done.returncode, f"install batcurtail[{extra}]" in done.stderr) == (2, True)
+
+
+def test_a_user_of_the_debian_package_is_not_sent_to_pip_for_it():
+    packaged = Path("/usr/lib/batcurtail/python/controller/errors.py")
+    assert "the package batcurtail-opcua" in how_to_install("opcua", packaged)
+    assert "batcurtail[sim] on a desk PC" in how_to_install("sim", packaged)
+    assert "pip install --constraint constraints.txt '.[opcua]'" in how_to_install("opcua")

@@ -100,7 +100,7 @@ class NightClock:
         )
 
     def local_times_s(self, days: Ints, minutes: int, *, latest: bool = False) -> Ints:
-        """A wall-clock time on each date. One that a clock change blurs is taken early or late."""
+        """A clock time on each date. One that daylight saving skips or repeats is early or late."""
         choose = max if latest else min
         clocks = (
             datetime.combine(date_of(day), time(), self.zone) + timedelta(minutes=minutes)

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from controller.errors import how_to_install
 from controller.settings.values import ANY_CASE, FileName, Name, Number, Section
 
 _USUAL_PORT = 4840
@@ -20,9 +21,7 @@ _NODE = re.compile(
 )
 
 
-NO_EXTRA = (
-    "OPC UA needs asyncua: install batcurtail[opcua], in a checkout with pip install '.[opcua]'"
-)
+NO_EXTRA = f"OPC UA needs asyncua: {how_to_install('opcua')}"
 
 
 def has_extra() -> bool:

@@ -251,7 +251,7 @@ class SeasonSlots:
     def turning_share(self) -> Floats:
         """The share of each slot in which the rotor turned, with the turbine's own rotor times."""
         dynamics, demands, motion = self.turbine.dynamics, self.required, self.motion
-        if_obeyed = demands.free_shares(demands.steps.owed, SLOT_S, dynamics)
+        if_obeyed = demands.free_shares(demands.steps.due, SLOT_S, dynamics)
         # A short run-down does not show in the mean, but it follows every slot that turned.
         after_turning = dynamics.turning_share(~self.turning)
         in_part = motion.moving & ~self.turning

@@ -4,7 +4,7 @@ The rules are asked twice: with what a controller knew when it decided, and with
 weather, which is what a permit speaks of. A guard's raised cut-ins are never required.
 
 Time is cut into steps wherever something can change: at a slot's start, at a decision, at the
-edge of a rule, and where other rules come into force. A stop is owed only in the steps that the
+edge of a rule, and where other rules come into force. A stop is due only in the steps that the
 permit's own words protect, and only once the rotor has had its time to run down.
 """
 
@@ -48,8 +48,8 @@ class Steps:
     by_wind_alone: Bools
     blind_own: Bools
     blind_previous: Bools
-    owed: Bools
-    owed_in_doubt: Bools
+    due: Bools
+    due_in_doubt: Bools
     bat_heard: Bools
 
 
@@ -76,12 +76,12 @@ class Demands:
 
     @cached_property
     def free_share(self) -> Floats:
-        return self.free_shares(self.steps.owed, SLOT_S)
+        return self.free_shares(self.steps.due, SLOT_S)
 
-    def free_shares(self, owed: Bools, step_s: int, run_down: Dynamics | None = None) -> Floats:
-        """Of every `step_s` of the year, if the rotor must be stopped in the `owed` steps."""
+    def free_shares(self, due: Bools, step_s: int, run_down: Dynamics | None = None) -> Floats:
+        """Of every `step_s` of the year, if the rotor must be stopped in the `due` steps."""
         edges_s = np.append(self.steps.times_s, self.end_s)
-        free_s = (run_down or self.run_down).turning_share(owed, edges_s) * np.diff(edges_s)
+        free_s = (run_down or self.run_down).turning_share(due, edges_s) * np.diff(edges_s)
         # A step is free at its start, if at all, so the running total has a corner in each.
         corners_s = np.append(np.column_stack([edges_s[:-1], edges_s[:-1] + free_s]), self.end_s)
         totals_s = np.repeat(np.append(0, np.cumsum(free_s)), 2)[1:]
@@ -159,7 +159,7 @@ def _steps(
         cut_in_mps = np.where(times_s >= change_s, later_mps, cover.cut_in_mps)
         inside = (times_s >= start_s) & (times_s < end_s)
         covers.append(replace(cover, cut_in_mps=np.where(inside, cut_in_mps, np.nan)))
-    owed = _causes(replace(schedule, covers=tuple(covers)).limits(known), known, tolerance_mps)
+    due = _causes(replace(schedule, covers=tuple(covers)).limits(known), known, tolerance_mps)
     steps = Steps(
         times_s,
         own_limits.protected,
@@ -169,8 +169,8 @@ def _steps(
         by_wind_alone=_causes(schedule.limits(alone), alone, tolerance_mps) == Cause.CALM,
         blind_own=by_own == Cause.NO_WIND,
         blind_previous=by_previous == Cause.NO_WIND,
-        owed=owed == Cause.CALM,
-        owed_in_doubt=(owed == Cause.CALM) | (owed == Cause.NO_WIND),
+        due=due == Cause.CALM,
+        due_in_doubt=(due == Cause.CALM) | (due == Cause.NO_WIND),
         bat_heard=np.broadcast_to(since_s < max(rulebook.bat_holds_s, default=0), times_s.shape),
     )
     in_force = (times_s >= edges_s[0]) & (times_s < np.floor(rules.period.to_s))
@@ -195,7 +195,7 @@ def demands_of(
         steps,
         Dynamics(stop_s=run_down_s),
         cut_in_mps=np.fmax.reduceat(steps.cut_in_mps, firsts),
-        partial=flags["by_previous"] & np.logical_or.reduceat(~steps.owed, firsts),
+        partial=flags["by_previous"] & np.logical_or.reduceat(~steps.due, firsts),
         end_s=int(slots_s[-1]) + SLOT_S,
         **flags,
     )

@@ -110,16 +110,16 @@ class Motion:
 
     def turned(self, demands: Demands, *, in_doubt: bool = False) -> Bools:
         """For longer than the rules left it free. `in_doubt`: missing wind demands a stop too."""
-        owed = demands.steps.owed_in_doubt if in_doubt else demands.steps.owed
+        due = demands.steps.due_in_doubt if in_doubt else demands.steps.due
         called = demands.by_previous | (demands.blind_previous & in_doubt)
-        free_share = demands.free_shares(owed, SLOT_S) if in_doubt else demands.free_share
+        free_share = demands.free_shares(due, SLOT_S) if in_doubt else demands.free_share
         free_share = free_share + demands.partial * self.sample_s / SLOT_S
         too_long = self.gauge.exceeds(free_share, demands)
         if self.production is not None:
             silent = self._looks_stopped | ~self.known
             too_long |= silent & self.production.exceeds(free_share, demands)
         if self.fine is not None:
-            free = demands.free_shares(owed, SLOT_S // self.fine.shape[1]).reshape(self.fine.shape)
+            free = demands.free_shares(due, SLOT_S // self.fine.shape[1]).reshape(self.fine.shape)
             in_steps = ((self.fine > 0) & (free == 0)).any(axis=1)
             too_long = in_steps | (too_long & np.isnan(self.fine).any(axis=1))
         return np.where(called, too_long, self.moving)

@@ -83,7 +83,7 @@ def _outside_band(energy_kwh: Floats, start_percent: Floats) -> Bools:
 
 
 def fit_index(energy_kwh: Floats, start_percent: Floats) -> Fit:
-    """Filter the yields, then repeat the source's two steps until the index stands still."""
+    """Filter the yields, then repeat the source's two steps until the index stops changing."""
     energy_kwh = _long_records(energy_kwh)
     outside = _outside_band(energy_kwh, start_percent)
     energy_kwh = _long_records(np.where(outside, np.nan, energy_kwh))

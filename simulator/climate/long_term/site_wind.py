@@ -9,13 +9,13 @@ from pathlib import Path
 from controller.core.remarks import ABOUT
 from controller.errors import InputError
 from controller.settings import Site
+from simulator.climate.inputs import only_series
 from simulator.climate.long_term import remarks
 from simulator.climate.long_term.reference import Reference
 from simulator.climate.long_term.synthetic import Synthetic, reference_years, synthetic_series
 from simulator.readers import ReadOptions, read_series
-from simulator.readers.message_parts import listed
 from simulator.replay.energy import EnergyChoice, configured_curve
-from simulator.series import Dataset, Series
+from simulator.series import Series
 
 _PREFIX = "--reference-"
 
@@ -39,15 +39,6 @@ class SiteWind:
     by_turbine: dict[str, Synthetic]
     notices: tuple[str, ...]
     warnings: tuple[str, ...]
-
-
-def only_series(dataset: Dataset, prefix: str = "--") -> Series:
-    if len(dataset.series) > 1:
-        names = listed(one.turbine for one in dataset.series)
-        raise InputError(
-            f"{dataset.paths[0]}: holds several series ({names}); choose one with {prefix}turbine"
-        )
-    return dataset.series[0]
 
 
 def _about(subject: object, said: Iterable[str]) -> list[str]:

@@ -1,27 +1,20 @@
-"""The options of every command that reads DATA, and the reading itself."""
+"""The options of every command that reads DATA, and its progress bar."""
 
 import argparse
 import sys
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from datetime import tzinfo
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from controller.command_line import advanced_group, finite_float, remark
+from controller.command_line import advanced_group, finite_float
 from controller.core.calendar.zones import zone_or_offset
-from simulator.readers import ReadOptions, read_series, read_site_series, site_read_options
+from simulator.readers import ReadOptions
 from simulator.readers.columns.headers import unit_named
 from simulator.readers.columns.layout import MEANINGS
 from simulator.readers.columns.vocabulary import MEANING_OF_FIELD, VOCABULARY
 from simulator.readers.message_parts import listed
-from simulator.readers.series.understood import Reading
-from simulator.series import Dataset
-
-if TYPE_CHECKING:  # commands without a site need not import its validation
-    from controller.settings import Site
 
 _LONG_READ_BYTES = 20 * 2**20
 _LONG_READ_FILES = 20
@@ -170,15 +163,6 @@ def read_options(args: argparse.Namespace) -> ReadOptions:
     )
 
 
-def site_options(args: argparse.Namespace, site: "Site") -> ReadOptions:
-    """The command line's options, and the site's for what they leave open."""
-    return site_read_options(site, read_options(args))
-
-
-def print_remarks(dataset: Dataset) -> None:
-    remark(dataset.notices, dataset.warnings)
-
-
 @contextmanager
 def reading_progress(paths: Sequence[Path]) -> Iterator[Callable[[Path, float], object]]:
     """A bar for a long read on a terminal, as a function to call with a path and the share read."""
@@ -200,30 +184,3 @@ def reading_progress(paths: Sequence[Path]) -> Iterator[Callable[[Path, float], 
             bar.update(int(gain * sizes[path]))
 
         yield advance
-
-
-def read_data(
-    paths: Sequence[Path],
-    args: argparse.Namespace,
-    site: "Site | None" = None,
-) -> Reading:
-    """The files' series under the names they have there. Remarks go to standard error.
-
-    A `site` gives its `data` section and its zone, but not its turbines.
-    """
-    options = read_options(args)
-    if site is not None:
-        options = site_read_options(site, replace(options, turbine=None))
-        options = replace(options, turbine=args.turbine, turbine_ids=())
-    with reading_progress(paths) as progress:
-        reading = read_series(paths, options, progress)
-    print_remarks(reading)
-    return reading
-
-
-def read_site_data(paths: Sequence[Path], args: argparse.Namespace, site: "Site") -> Dataset:
-    """The series of the site's turbines, in its order. Remarks go to standard error."""
-    with reading_progress(paths) as progress:
-        dataset = read_site_series(site, paths, read_options(args), progress)
-    print_remarks(dataset)
-    return dataset

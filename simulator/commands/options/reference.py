@@ -4,7 +4,7 @@ import argparse
 import re
 from pathlib import Path
 
-from controller.command_line import add_renamed, advanced_group, positive_float
+from controller.command_line import add_renamed, advanced_group, positive_float, whole_number
 from simulator.climate.long_term import ReferenceFiles
 from simulator.commands.options.data import add_data_arguments, read_options
 
@@ -23,12 +23,6 @@ def years_argument(text: str) -> tuple[int, int]:
     if not match or match[1] > (match[2] or match[1]):
         raise argparse.ArgumentTypeError(f"{text!r} is no span of years; write it like 1996-2009")
     return int(match[1]), int(match[2] or match[1])
-
-
-def _seed(text: str) -> int:
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"{text!r} is no whole number from 0 up")
-    return int(text)
 
 
 def _data_options() -> list[argparse.Action]:
@@ -54,7 +48,7 @@ def add_reference_arguments(parser: argparse.ArgumentParser, required: bool) -> 
     add = advanced_group(parser, "the reference series").add_argument
     add(
         "--seed",
-        type=_seed,
+        type=whole_number,
         default=0,
         metavar="N",
         help="of the synthetic 10-minute wind (default: %(default)s)",

@@ -1,7 +1,7 @@
 """An audit as text for people. The report shows the same findings."""
 
 import shlex
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import tzinfo
 
 from controller.command_line import text_table
@@ -11,10 +11,11 @@ from simulator.audit.classes import SlotClass
 from simulator.audit.clock import ClockShift
 from simulator.audit.slots.episodes import FAULTS
 from simulator.audit.totals import NEAR_MPS, Totals
-from simulator.reports.language import UNKNOWN, Language
+from simulator.reports.language import Language
 from simulator.reports.replay import figure
 
 _COUNTS = ("missed", "late", "early", "unjustified", "no_data")
+_Number = Callable[[float | None, int], str]
 _VERDICTS = {True: "compliant", False: "NOT COMPLIANT", None: "no verdict"}
 # Beside the verdict: the first always, the others where any season has them.
 _ALWAYS = ("stopped_h", "exempt_slots", "turning_without_wind_slots")
@@ -73,34 +74,34 @@ def standstill(audit: SiteAudit, say: Language) -> str:
     return "; ".join(say(f"audit_settings.{kind}", rpm=rpm, kw=kw) for kind in kinds)
 
 
-def further_figures(audit: SiteAudit, say: Language) -> tuple[list[str], list[list[str]]]:
+def further_figures(audit: SiteAudit, number: _Number) -> tuple[list[str], list[list[str]]]:
     """A header, and a row for each season."""
     totals = [season.totals for _, season in audit.seasons]
     names = [*_ALWAYS, *(n for n in _WHERE_FOUND if any(getattr(each, n) for each in totals))]
     digits = [0 if name.endswith("_slots") else 1 if name.endswith("_h") else 2 for name in names]
     rows = [
         [turbine_id, season.name]
-        + [say.number(getattr(season.totals, n), d) for n, d in zip(names, digits, strict=True)]
+        + [number(getattr(season.totals, n), d) for n, d in zip(names, digits, strict=True)]
         for turbine_id, season in audit.seasons
     ]
     return names, rows
 
 
-def fatalities_cell(totals: Totals, say: Language) -> str:
+def fatalities_cell(totals: Totals, number: _Number) -> str:
     if totals.fatalities is None and totals.fatalities_observed is not None:
-        return f"({say.number(totals.fatalities_observed, 3)})"
-    return say.number(totals.fatalities, 3)
+        return f"({number(totals.fatalities_observed, 3)})"
+    return number(totals.fatalities, 3)
 
 
 def _season_row(turbine_id: str, season: SeasonAudit, say: Language) -> list[str]:
     totals = season.totals
     return [
         *(turbine_id, season.name, _VERDICTS[season.compliant]),
-        *(str(totals.protected_slots), say.percent(totals.coverage).replace("\xa0", "")),
+        *(str(totals.protected_slots), say.percent(totals.coverage, gap="")),
         *(str(getattr(totals, f"{name}_slots")) for name in _COUNTS),
         *(
             figure(totals.unjustified_energy_mwh, 2),
-            fatalities_cell(totals, say).replace(UNKNOWN, "-"),
+            fatalities_cell(totals, figure),
         ),
     ]
 
@@ -122,10 +123,8 @@ def _episode_lines(audit: SiteAudit, kind: SlotClass, zone: tzinfo, say: Languag
 
 
 def _further_lines(audit: SiteAudit, say: Language) -> list[str]:
-    names, rows = further_figures(audit, say)
+    names, rows = further_figures(audit, figure)
     header = ["turbine", "season", *(say(f"audit_column.{name}") for name in names)]
-    rows = [[cell.replace(UNKNOWN, "-").replace(",", "") for cell in row[2:]] for row in rows]
-    rows = [[name, s.name, *row] for (name, s), row in zip(audit.seasons, rows, strict=True)]
     return (
         [text_table([word[0].lower() + word[1:] for word in header], rows, "<<"), ""]
         if rows

@@ -47,7 +47,7 @@ def audit_report(site: Site, dataset: Dataset, audit: SiteAudit, language: str =
         audit=audit,
         verdicts=verdicts + [None for turbine in audit.turbines if not turbine.seasons],
         findings=list(findings(audit, say)),
-        further=further_figures(audit, say),
+        further=further_figures(audit, say.number),
         groups_in_force=rule_groups(_under_earlier_rules(site, audit, say), say),
         energy_sources=dict.fromkeys(
             say.remark(turbine.energy_source) for turbine in audit.turbines if turbine.energy_source

@@ -9,13 +9,10 @@ from controller.command_line import text_table
 from controller.files import csv_text
 from simulator.climate.index.iteration import MIN_MONTHS
 from simulator.climate.index.regions import IndexRules, RegionIndex
-from simulator.readers.message_parts import listed
 from simulator.readers.yields.records import month_name
 
 FEW_REGIONS = 4  # up to so many are shown month by month
 _COLUMNS = ("region", "month", "index_percent", "turbines", "std_percent")
-_GUESS_WORTH_A_WARNING = 0.1
-_POOR_CORRELATION = 0.85
 
 
 def _rows(regions: Sequence[RegionIndex]) -> Iterator[tuple[str, str, float, int, float]]:
@@ -61,29 +58,6 @@ def index_document(
         ],
         "regions_without_index": without,
     }
-
-
-def index_warnings(
-    regions: Sequence[RegionIndex], without: Sequence[str], rules: IndexRules
-) -> list[str]:
-    cases = {
-        f"no index, for want of {rules.min_turbines} turbines with {MIN_MONTHS} usable months "
-        "each (see --min-turbines, --near-km and --reference-years)": without,
-        "the yields cover only part of the 100 % period, so the level is that of their own "
-        "years; give a start index that covers the period": [
-            one.region for one in regions if one.share_guessed > _GUESS_WORTH_A_WARNING
-        ],
-        "no turbine links the early months to the late ones, so only the start index sets their "
-        "levels": [one.region for one in regions if not one.linked],
-        f"the start index follows the yields poorly (correlation below {_POOR_CORRELATION}); "
-        "check that it is from the same area": [
-            one.region for one in regions if one.start_correlation < _POOR_CORRELATION
-        ],
-        "the iteration did not settle; give a start index": [
-            one.region for one in regions if not one.settled
-        ],
-    }
-    return [f"{listed(names)}: {what}" for what, names in cases.items() if names]
 
 
 def _by_month(one: RegionIndex) -> str:

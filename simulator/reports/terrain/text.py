@@ -11,7 +11,6 @@ from controller.command_line import text_table
 from controller.files import replacing
 from simulator.climate.terrain.maps import Layer, WindMap
 from simulator.climate.terrain.model import (
-    MAX_HUB_HEIGHT_M,
     MAX_SLOPE_DEG,
     VIABLE_WIND_MPS,
 )
@@ -69,30 +68,6 @@ def write_geotiff(wind_map: WindMap, name: str, path: Path) -> None:
             raster.write(np.where(np.isnan(values), _NO_DATA, values), 1)
             raster.set_band_description(1, title(wind_map, name))
         scratch.write_bytes(memory.getbuffer())
-
-
-def map_warnings(wind_map: WindMap) -> list[str]:
-    curve, gaps, warnings = wind_map.curve, wind_map.gaps, []
-    if wind_map.share_extrapolated:
-        elevation = wind_map.layers["elevation_m"]
-        warnings.append(
-            f"{100 * wind_map.share_extrapolated:.3g} % of the area lies outside "
-            f"{curve.lowest_m:g}-{curve.highest_m:g} m, where the elevation curve holds (the "
-            f"terrain spans {elevation.minimum:.0f} to {elevation.maximum:.0f} m); do not trust "
-            "the wind there, or refit the curve to stations at such elevations with --stations"
-        )
-    if wind_map.hub_height_m > MAX_HUB_HEIGHT_M:
-        warnings.append(
-            f"the model's wind profile was made for heights up to {MAX_HUB_HEIGHT_M:g} m, "
-            "and understates the wind above"
-        )
-    if gaps.count:
-        places = "; ".join(f"{cells:,} at {box}" for cells, box in gaps.largest)
-        warnings.append(
-            f"{gaps.cells:,} cell(s) in {gaps.count:,} gap(s) have no elevation and stay empty; "
-            f"check for a missing tile. The largest: {places}"
-        )
-    return warnings
 
 
 def _point_document(point: PointWind, scaled: ScaledSeries | None, path: Path) -> dict[str, object]:

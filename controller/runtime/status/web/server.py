@@ -94,7 +94,7 @@ class StatusServer:
             self.drop(transport)
 
     def admit(self, transport: asyncio.Transport) -> None:
-        """The oldest client makes room, so that idle ones cannot lock monitoring out."""
+        """A new connection closes the oldest, so that idle ones cannot lock monitoring out."""
         if len(self._clients) >= _MAX_CLIENTS:
             self.drop(next(iter(self._clients)))
         self._clients[transport] = self._loop.call_later(_MAX_CONNECTION_S, self.drop, transport)
