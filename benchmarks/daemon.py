@@ -99,7 +99,7 @@ async def _rolling_park(folder: Path, targets: Targets) -> None:
 
 
 async def _journal_bytes(folder: Path, minute_wind: Path, **sections: Any) -> int:
-    """Of one turbine in the last nights of that file, with a cut-in of 6 m/s from dusk to sunrise."""
+    """Of one turbine in the last nights of that file, stopped below 6 m/s from dusk to sunrise."""
     folder.mkdir()
     rule = ALWAYS | {"window": {"start": "dusk", "end": "sunrise"}}
     sections |= {"site": _M2, "daemon": {"sample_period_s": 60}}

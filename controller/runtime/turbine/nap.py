@@ -15,10 +15,11 @@ class Nap:
         if self._asleep is not None and not self._asleep.done():
             self._asleep.set_result(None)
 
-    async def sleep(self, length_s: float) -> None:
+    async def sleep_until(self, time_s: float) -> None:
+        """On the clock of `elapsed_s`. A length would be stale if the process paused meanwhile."""
         loop = asyncio.get_running_loop()
         self._asleep = loop.create_future()
-        timer = loop.call_later(length_s, self.wake)
+        timer = loop.call_at(time_s, self.wake)
         try:
             await self._asleep
         finally:

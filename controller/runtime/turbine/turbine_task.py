@@ -66,10 +66,10 @@ class TurbineTask:
             for sampler in cycle.instruments.samplers.values():
                 self._helpers.create_task(self._keep_sampling(sampler))
             while True:
-                wait_s, job = self._next_job()
+                began_s, (wait_s, job) = elapsed_s(), self._next_job()
                 if wait_s > EARLY_S:
                     if self._news is not None:  # else a helper's news came just after a job
-                        await self._nap.sleep(wait_s)
+                        await self._nap.sleep_until(began_s + wait_s)
                     if self._news is None:
                         self._report()
                     continue

@@ -44,7 +44,7 @@ _SITES = {}
 
 
 def play(folder, seed, park=None, only=()):
-    """`park` has the turbines' kinds, and `only` the faults, all at once; else the seed chooses them."""
+    """The seed chooses the `park`'s kinds and the faults, unless `only` names some, all at once."""
 
     async def night():
         rig = FaultNight(folder / str(seed), seed, park or kinds.kinds_of(seed), only)

@@ -77,7 +77,7 @@ class Sampler:
     async def run(self, clock: Clock) -> None:
         looked_s = clock.now_s()
         while True:
-            now_s = clock.now_s() + EARLY_S
+            began_s, now_s = elapsed_s(), clock.now_s() + EARLY_S
             requested, self._requested = self._requested, []
             counts, wait_s = dict.fromkeys(requested, True), float(SLOT_S)
             for rhythm in self._rhythms:
@@ -89,7 +89,7 @@ class Sampler:
                     counts |= {n: counts.get(n) or rhythm.counts for n in rhythm.names}
             looked_s = now_s
             if not counts:
-                await self.nap.sleep(wait_s)
+                await self.nap.sleep_until(began_s + wait_s)
                 continue
             await self._read(counts)
             self._is_answered |= bool(requested) and not self._requested
