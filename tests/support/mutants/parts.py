@@ -13,7 +13,7 @@ class Part(NamedTuple):
 
 
 _RUNTIME = ("safety_rules", "between_slots", "evidence_in_service", "operation", "time", "memory")
-_PLANNING = ("search", "published", "replacement", "choices")
+_PLANNING = ("search", "published", "replacement", "choices", "what_counts")
 
 PARTS = {
     "core": Part(
