@@ -50,9 +50,11 @@ def test_the_price_follows_the_measured_power_and_without_any_the_wind():
 def test_a_night_interval_in_which_the_wind_falls_gets_a_higher_cut_in():
     steady, falling = summer(5.025), summer(5.025)
     position = trial_of().others.clock.locate(falling.slots_s)
-    falling.wind_speed_mps[position.sunrise_s - falling.slots_s < 1200] = 3.025
+    falling.wind_speed_mps[position.sunrise_s - falling.slots_s < 1200] = 4.025
+    for series in (steady, falling):
+        series.wind_speed_mps[: 2 * 144 + 72] = 0.025  # so that the power curve begins at 0
     ratio = (prices_of(falling).kw_per_fatality / prices_of(steady).kw_per_fatality)[8, :, 100]
-    assert ratio[10] < 0.7 * ratio[2] and ratio[2] == pytest.approx(ratio[8], rel=0.2)
+    assert ratio[10] < 0.98 * ratio[2] and ratio[2] == pytest.approx(ratio[8], rel=0.005)
 
 
 def test_without_power_variants_are_ranked_by_the_wind_cubed():

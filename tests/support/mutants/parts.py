@@ -12,7 +12,6 @@ class Part(NamedTuple):
     too_slow: tuple[str, ...] = ()  # words in the names of tests that are left out
 
 
-_RUNTIME = ("safety_rules", "between_slots", "evidence_in_service", "operation", "time", "memory")
 _PLANNING = ("search", "published", "replacement", "choices", "what_counts")
 
 PARTS = {
@@ -21,14 +20,7 @@ PARTS = {
         ["tests/controller/core"],
         ("test_slot_by_slot_", "night_intervals_rise"),
     ),
-    "cycle": Part(
-        "controller/runtime/turbine",
-        [
-            "tests/controller/runtime/turbine",
-            *(f"tests/controller/runtime/test_{name}.py" for name in _RUNTIME),
-            "tests/controller/devices",
-        ],
-    ),
+    "cycle": Part("controller/runtime/turbine", ["tests/controller/runtime/turbine"]),
     "planner": Part(
         "simulator/planning", [f"tests/simulator/planning/test_{name}.py" for name in _PLANNING]
     ),

@@ -40,6 +40,16 @@ class Bench:
         await self.register.send(self.link, bool(stop), lambda: may_release)
         return self.register.confirmation, [w.address or w.value for w in self.plant.writes]
 
+    async def send_unanswered(self, stop):
+        async def losing_writes(request):
+            if request[0] == 6:
+                raise NoAnswerError("no reply", may_land=True)
+            return await Plant.ask(self.plant, request)
+
+        self.plant.ask = losing_writes
+        await self.send(stop)
+        del self.plant.ask
+
     async def check(self):
         await self.register.check(self.link)
         return self.register.confirmation
@@ -168,7 +178,7 @@ async def test_a_device_that_was_down_gets_its_command_again_at_once():
     bench = Bench(VALUES | {"rewrite": "on_change"})
     await bench.send(STOP)
     bench.plant.silent = True
-    for stop in (RELEASE, STOP, STOP):
+    for stop in (RELEASE, STOP, STOP, STOP):
         assert await bench.send(stop) == ("pending", [])
         assert (bench.resend_in_s, bench.alarms) == (1, set())
     bench.plant.silent = False
@@ -193,16 +203,11 @@ class Unreadable(dict):
 @fast
 async def test_after_a_release_without_an_answer_a_stop_is_checked_each_second_for_a_slot():
     bench = Bench(holds=STOP)
-    ask = bench.plant.ask
-
-    async def losing_writes(request):
-        if request[0] == 6:
-            raise NoAnswerError("no reply", may_land=True)
-        return await ask(request)
-
-    bench.plant.ask = losing_writes
-    await bench.send(RELEASE)
-    bench.plant.ask = ask
+    await bench.send_unanswered(RELEASE)
+    await bench.send(STOP)
+    await asyncio.sleep(1000)
+    bench.register.doubt()  # an outage starts the slot anew
+    assert bench.register.check_at_s == math.inf
     await bench.send(STOP)
     for wait_s, next_in_s in [(599, 1), (1, math.inf)]:
         await asyncio.sleep(wait_s)
@@ -252,3 +257,42 @@ async def test_a_stop_pulse_that_was_refused_is_not_ours():
     await bench.send(STOP)
     bench.plant.raw[SHOWN] = STOP
     assert await bench.send(RELEASE) == ("withheld", [])
+
+
+@fast
+async def test_a_stop_pulse_without_an_answer_is_sent_again_but_such_a_start_is_not():
+    bench = Bench(PULSES)
+    await bench.send_unanswered(STOP)
+    assert await bench.send(STOP) == ("pending", [STOP_LINE])
+    bench.plant.raw[SHOWN] = STOP
+    await bench.send(STOP)
+    await bench.send_unanswered(RELEASE)
+    assert await bench.send(RELEASE) == ("pending", [])
+
+
+@pytest.mark.parametrize(
+    ("keys", "written"), [({"rewrite": "on_change"}, [RELEASE]), ({"min_interval_s": 1}, [])]
+)
+@fast
+async def test_a_refused_stop_is_made_up_for_unless_that_could_block_the_next(keys, written):
+    bench = Bench(VALUES | keys)
+    bench.plant.refuses = {0}
+    await bench.send(STOP)
+    assert "device failure" in bench.register.fault
+    bench.plant.refuses = set()
+    assert await bench.send(RELEASE, after_s=5) == ("register", written)
+
+
+@fast
+async def test_a_rewrite_keeps_the_least_interval():
+    bench = Bench(VALUES | {"rewrite": "always", "min_interval_s": 100})
+    found = [(await bench.send(STOP, after_s))[1] for after_s in (0, 99, 1)]
+    assert found == [[STOP], [], [STOP]]
+
+
+@fast
+async def test_without_its_feedback_a_stop_is_repeated_and_a_release_is_sent_once():
+    bench = Bench(VALUES | FEEDBACK | {"confirm_within_s": 0})
+    bench.plant.raw = Unreadable(bench.plant.raw)
+    found = [(await bench.send(stop))[1] for stop in (RELEASE, RELEASE, STOP, STOP, RELEASE)]
+    assert found == [[RELEASE], [], [STOP], [STOP], [RELEASE]]

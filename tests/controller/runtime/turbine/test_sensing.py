@@ -81,6 +81,14 @@ def test_one_failed_reading_starts_the_proof_anew_and_is_an_event(name, failed, 
     assert triggers.detector_fault(1310, 900) is None
 
 
+@pytest.mark.parametrize("keys", [{}, {"kind": "level"}])
+def test_a_level_that_looks_like_a_counter_is_named_unless_its_kind_is_given(keys):
+    triggers = detector(**keys)
+    triggers.note("bats", Reading(37), 200)
+    assert triggers.detector_fault(1100, 900) is None
+    assert bool(triggers.detector_fault(1101, 900)) == (not keys)
+
+
 def test_a_level_that_stays_on_for_a_day_is_a_fault():
     triggers = detector()
     for at_s, level in [(200, 1), (300, 0), (1000, 1), (80_000, 1)]:
@@ -161,9 +169,21 @@ def test_a_value_is_stuck_after_six_hours_whatever_restarts_and_the_clock_do(res
     assert is_doubted == [False] * 36 + [True] * 4
 
 
+def test_a_slot_that_is_decided_again_counts_once():
+    past = Past("temperature_c", [])
+    for slot_s in (600, 1200, 1200):
+        past.doubt(slot_s, 4.31, Screen())
+    assert past.recent == [(600, 4.31), (1200, 4.31)]
+
+
 @pytest.mark.parametrize(
     ("name", "values", "kept"),
-    [("rain_mm_h", [0] * 30, 12), ("temperature_c", [0] * 30, 30), ("rain_mm_h", [1] * 15, 15)],
+    [
+        ("rain_mm_h", [0] * 30, 12),
+        ("temperature_c", [0] * 30, 30),
+        ("rain_mm_h", [1] * 15, 15),
+        ("temperature_c", range(30), 12),
+    ],
 )
 def test_a_whole_run_is_stored_unless_it_is_dry_weather(name, values, kept):
     past = Past(name, [])
