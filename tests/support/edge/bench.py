@@ -55,13 +55,13 @@ class Bench:
             self.cycle.instruments.note(name, reading, elapsed_s(), True)
         self.cycle.watch_rotor()
 
-    async def decide(self, time, wind_mps, **values):
+    async def decide(self, time, wind_speed, **values):
         """The two jobs of a slot's decision, with its readings between them."""
         await self.read(time)
         assert await self.do() <= 0.001
         for sampler in self.cycle.instruments.samplers.values():
             sampler.request([])
-        await self.read(wind_speed=wind_mps, **self._warm | values)
+        await self.read(wind_speed=wind_speed, **self._warm | values)
         assert await self.do() <= 0.001
         return self.entries[-1]
 

@@ -300,10 +300,10 @@ async def test_a_rolling_mean_is_frozen_for_its_period_and_the_next_begins_on_th
     own = turbine(wind={"kind": "instant"}, more={"temperature": None})
     rules, decisions = [RULE | {"min_temperature_c": None}], {"every_s": 60, "wind_mean_s": 120}
     bench = Bench(tmp_path, "23:00", own=own, rules=rules, decisions=decisions)
-    for step in range(18):
-        await bench.read(at("23:00:05") + 10 * step, wind_speed=6.5 if step < 12 else 2 + step % 2)
-        if step == 12:
-            await bench.decide("23:02:06", 2)
+    for step, wind_mps in enumerate([6.5] * 12 + [2.5] * 6):
+        await (bench.decide if step == 12 else bench.read)(
+            at("23:00:05") + 10 * step, wind_speed=wind_mps
+        )
     bench.agenda.note_reload()
     await bench.do()
     await bench.read("23:03:01")

@@ -86,17 +86,16 @@ async def test_each_signal_is_read_in_its_own_rhythm_and_a_request_stops_at_once
         counted(bench, *each)
         for each in ((WIND, 900), (TEMPERATURE, 180), (ROTOR, 1100), (REQUEST, 0))
     ]
-    delay_s = bench.cycle.instruments.read_delay_s
     async with running(bench):
         await bench.clock.sleep_until(at("12:00:39"))
         wind, temperature, rotor, request = ([s + 11 * 3600 for s in each] for each in reads)
-        assert (wind, temperature, rotor) == ([5, 15, 25, 35], [delay_s], [delay_s, delay_s + 30])
+        assert (wind, temperature, rotor) == ([5, 15, 25, 35], [0, 30], [0, 30])
         assert request[-3:] == [30, 34, 38]
         bench.plant.raw[REQUEST] = 1
         del bench.plant.raw[ROTOR]
-        await bench.clock.sleep_until(at("12:01:30"))
+        await bench.clock.sleep_until(at("12:01:31"))
     assert (bench.plant.commands[-1].time_s, bench.plant.command) == (at("12:00:42"), STOP)
-    assert bench.cycle.seen_times == {"stop_s": [43]}  # the rotor is read every 10 s meanwhile
+    assert bench.cycle.seen_times == {"stop_s": [48]}  # the rotor is read every 10 s meanwhile
 
 
 @pytest.mark.parametrize("fault", ["error", "hang"])
