@@ -8,6 +8,7 @@ import hashlib
 import os
 import re
 import sqlite3
+import stat
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import count
 from pathlib import Path
@@ -176,6 +177,7 @@ class Store:
             self.path, timeout=1, isolation_level=None, check_same_thread=False
         )
         blank, facts = is_blank(database, self.path), self.path.stat()
+        self._share_with_the_service(facts)
         if not self._checked and facts.st_size <= _CHECKED_BYTES:
             (verdict,) = database.execute("PRAGMA quick_check(1)").fetchone()
             if verdict != "ok":
@@ -187,6 +189,16 @@ class Store:
         if blank or format_of(database) < FORMAT_VERSION:
             database.executescript(f"BEGIN; {_FORMAT_1 if blank else ''} {_TO_FORMAT_2} COMMIT;")
         return database
+
+    def _share_with_the_service(self, journal: os.stat_result) -> None:
+        """A journal that root or an operator begins, as in a shadow run, must stay writable.
+
+        The service's folder gives new files its group, but SQLite lets only their owner write.
+        """
+        folder = self.path.parent.stat()
+        is_shared = folder.st_mode & stat.S_ISGID and folder.st_mode & stat.S_IWGRP
+        if is_shared and journal.st_uid == os.geteuid() != folder.st_uid:
+            self.path.chmod(stat.S_IMODE(journal.st_mode) | stat.S_IRGRP | stat.S_IWGRP)
 
     def _remove_others_lock_files(self) -> None:
         """A user who opened the closed journal with sqlite3 leaves two that we cannot write.

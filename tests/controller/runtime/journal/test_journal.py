@@ -234,3 +234,14 @@ def test_lock_files_that_another_user_left_do_not_keep_the_daemon_from_writing()
             Path(f"{path}{suffix}").chmod(0o444)
         subprocess.run([sys.executable, "-c", _AS_THE_SERVICE, path], check=True)
         assert (verify(path).intact, verify(path).entries) == (True, 2)
+
+
+@pytest.mark.skipif(os.getuid() != 0, reason="it takes root to act as two users")
+def test_the_service_can_write_a_journal_that_root_began_in_its_folder():
+    with tempfile.TemporaryDirectory() as folder:
+        os.chown(folder, 65534, os.getgid())
+        Path(folder).chmod(0o2770)
+        path = Path(folder) / "journal.sqlite"
+        append(path, [Entry(0.0, "start")])
+        subprocess.run([sys.executable, "-c", _AS_THE_SERVICE, path], check=True)
+        assert (verify(path).intact, verify(path).entries) == (True, 2)
