@@ -55,7 +55,7 @@ _WORDS = {
     ),
     "fallback": (
         "While the detector is not sound, the cut-in is {wind:g} m/s.",
-        "Bei gestörtem Detektor beträgt die Anlaufwindgeschwindigkeit {wind:g} m/s.",
+        "Bei gestörtem Detektor beträgt der Anlaufwind {wind:g} m/s.",
     ),
     "guard": (
         "The budget guard raises these cut-ins to stay below {budget:g}, and never lowers them.",
@@ -68,8 +68,7 @@ _WORDS = {
     ),
     "margin": (
         "A stopped turbine is released {wind:g} m/s above the cut-in.",
-        "Eine abgeschaltete Anlage wird erst {wind:g} m/s über der Anlaufwindgeschwindigkeit "
-        "freigegeben.",
+        "Eine abgeschaltete Anlage wird erst {wind:g} m/s über dem Anlaufwind freigegeben.",
     ),
     "min_stop": (
         "A stop lasts at least {minutes:g} min.",
