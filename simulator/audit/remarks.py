@@ -117,12 +117,6 @@ TOO_COARSE = Phrase(
     "dem Mittel über {mean_s} s nicht abbilden. Drehte der Rotor zwischen schwachen Mittelwerten, "
     "bleibt das ungeklärt; Stopps bei kurzer Flaute können als unnötig erscheinen",
 )
-NO_FIGURE = Phrase(
-    "audit.no_figure",
-    en="the 2013 risk model knows nothing of bat detectors, so there is no fatality figure",
-    de="das Risikomodell von 2013 kennt keine Abschaltung per Detektor und liefert daher keine "
-    "Schlagopferzahl",
-)
 NOTHING_PROTECTED = Phrase(
     "audit.nothing_protected",
     en="no rule protects any slot of the period, so there is no verdict",

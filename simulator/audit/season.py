@@ -24,9 +24,10 @@ from simulator.audit.slots.demands import schedule_of
 from simulator.audit.slots.episodes import Episode, episodes_of
 from simulator.audit.slots.motion import Evidence
 from simulator.audit.totals import Totals, totals_of
+from simulator.replay.cautions import trigger_rules
 from simulator.replay.moments import resolution_s
 from simulator.replay.profiles import Profile, carpet, month_energies
-from simulator.replay.remarks import DOUBTED_SIGNAL, SIGNALS
+from simulator.replay.remarks import DOUBTED_SIGNAL, NO_TRIGGER_FIGURE, SIGNALS
 from simulator.replay.wind_doubts import wind_doubts, wind_oddities
 from simulator.replay.year import Year, day_sums, signals_of
 
@@ -131,7 +132,8 @@ def _warnings(slots: SeasonSlots, totals: Totals, risk: Risk) -> Iterator[Remark
             step_s=step_s, every_s=every_s, mean_s=rulebook.cadence.wind_mean_s
         )
     if slots.has_bat_rules and slots.turbine.budget:
-        yield remarks.NO_FIGURE()
+        names = {name for each in slots.rules for name in trigger_rules(each.turbine.rulebook)}
+        yield NO_TRIGGER_FIGURE(rules=sorted(names))
     if slots.commands is not None and slots.commands.shadow_slots:
         yield remarks.SHADOW(slots=slots.commands.shadow_slots)
 

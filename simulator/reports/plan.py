@@ -6,6 +6,7 @@ from textwrap import fill
 
 from controller.command_line import text_table
 from simulator.planning import SitePlan, TurbinePlan
+from simulator.reports.language import Language
 from simulator.reports.recordings.text import survey_text
 from simulator.reports.replay import VERDICT_WORDS, fatalities_figure, figure
 
@@ -63,6 +64,7 @@ def _variants(plan: TurbinePlan, price_per_mwh: float | None) -> str:
 
 
 def _turbine_lines(site_plan: SitePlan, plan: TurbinePlan) -> Iterator[str]:
+    say = Language("en")
     budget, price_per_mwh = plan.trial.budget, site_plan.options.price_per_mwh
     yield (
         f"{plan.id}: rule {plan.trial.name}, {budget.season}; "
@@ -80,12 +82,11 @@ def _turbine_lines(site_plan: SitePlan, plan: TurbinePlan) -> Iterator[str]:
                 "the error of the risk model itself is left out."
             )
     if plan.q_threshold is not None:
-        yield f"The published method's Q threshold is {plan.q_threshold:,.0f}."
+        yield say("plan.q_threshold", q=say.number(plan.q_threshold, 0))
     if staying := site_plan.rules_relied_on(plan):
         yield f"The figures include the rules that stay: {', '.join(staying)} (see --replace)."
     if plan.reference_seasons:
-        kept = f"{plan.reference_seasons_kept} of {plan.reference_seasons}"
-        yield f"The table alone keeps the budget in {kept} reference years."
+        yield say("plan.reference", kept=plan.reference_seasons_kept, count=plan.reference_seasons)
     yield f"Lost energy: {'; '.join(plan.energy_sources)}."
     for approval in site_plan.approvals(plan):
         yield fill(f"Needs approval: {approval}.", 100, break_on_hyphens=False)

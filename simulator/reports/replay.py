@@ -14,6 +14,7 @@ from controller.files import csv_text
 from controller.settings import Site
 from simulator.replay import BatYear, SiteReplay, TurbineReplay, Verdict
 from simulator.replay.bats import Protection
+from simulator.reports.language import Language
 
 VERDICT_WORDS = {True: "kept", False: "OVER BUDGET", None: "no verdict"}
 
@@ -79,14 +80,9 @@ def _evidence_lines(replays: Sequence[TurbineReplay]) -> list[str]:
     title = "Slots without wind are estimated in two ways, and the greater figure counts:"
     if not rows:
         return []
-    errors = {s.site_factor_standard_error is not None for _, s in seasons}
-    if errors == {False}:
-        covers = "only the gaps. It leaves out the site factor's error (none is given),"
-    else:
-        where = ", where given" if False in errors else ""
-        covers = f"the gaps and the site factor's standard error (95 %{where}). It leaves out"
-    rest = "the error of the risk model and of the wind sensor, and how bats differ between years."
-    return [*_part(title, header, rows, "<<"), f"The interval covers {covers}", rest]
+    say, has_error = Language("en"), any(s.site_factor_standard_error for _, s in seasons)
+    covers = say("replay.interval" if has_error else "replay.interval_of_gaps")
+    return [*_part(title, header, rows, "<<"), covers, say("replay.interval_lacks")]
 
 
 def _bound_lines(replays: Sequence[TurbineReplay]) -> list[str]:

@@ -124,11 +124,6 @@ STATED_ZONE = Phrase(
     en="{place}: times are read in {zone}, as the file states",
     de="{place}: Die Zeiten werden in {zone} gelesen, wie die Datei angibt",
 )
-OTHER_ZONE = Phrase(
-    "detections.other_zone",
-    en="{place}: times are read in {zone} as asked, but the file states {stated}",
-    de="{place}: Die Zeiten werden wie verlangt in {zone} gelesen, die Datei nennt aber {stated}",
-)
 UNUSED_ZONES = Phrase(
     "detections.unused_zones",
     en="{place}: {header} does not give one known zone ({zones}), and is not used; check the zone "

@@ -9,10 +9,11 @@ import numpy as np
 import polars as pl
 
 from controller.core.calendar.zones import zone_or_offset
+from controller.core.remarks import ABOUT
 from controller.core.slots import DAY_S, Floats
 from controller.errors import InputError
 from simulator.readers.columns.headers import header_key
-from simulator.readers.columns.stated.statements import stated_zone
+from simulator.readers.columns.stated.statements import ZONE_OVERRULED, stated_zone
 from simulator.readers.detections import remarks as say
 from simulator.readers.detections.columns import TIME_IN_NAME, Columns
 from simulator.readers.detections.options import DetectorOptions
@@ -89,8 +90,8 @@ def row_times_s(
     elif times.zoneless and str(stated) == str(options.zone):
         remarks.notices.append(say.STATED_ZONE(place=place, zone=str(stated)))
     elif times.zoneless:
-        zones = {"zone": str(options.zone), "stated": str(stated)}
-        remarks.warnings.append(say.OTHER_ZONE(place=place, **zones))
+        overruled = ZONE_OVERRULED(zone=str(options.zone), stated=str(stated))
+        remarks.warnings.append(ABOUT(subject=place, remark=overruled))
     if columns.clock is not None and re.search("night|nacht|nuit|^date12$", header_key(header)):
         remarks.notices.append(say.NIGHT_DATE(place=place, header=repr(header)))
         wall_s = times.wall_s + DAY_S * (times.wall_s % DAY_S < DAY_S / 2)

@@ -7,6 +7,7 @@ from simulator.climate.long_term.synthetic import P90_SEASONS
 from simulator.climate.long_term.verdict import LongTerm, SiteLongTerm, Spread
 from simulator.readers.message_parts import counted
 from simulator.replay import Verdict
+from simulator.replay.remarks import NO_POWER
 from simulator.reports.replay import fatalities_figure, figure
 
 _YEAR_FIELDS = (
@@ -58,14 +59,14 @@ def _turbine_text(result: LongTerm, share: float) -> str:
         energy = _mwh(getattr(result.energy_lost_mwh, name, None))
         rows.append([name.upper(), fatalities, "", energy, "", ""])
     fit = result.synthetic
-    energy = fit.curve.source if fit.curve else "nothing: the data has no power; set power_curve"
+    energy = f"from {fit.curve.source}" if fit.curve else NO_POWER()
     return "\n".join(
         [
             _headline(result, share),
             text_table(_HEADER, rows, "<>>>><"),
             f"Fitted on {fit.nights} measured nights; correlation with the reference "
             f"{fit.correlation:.2f}.",
-            f"Energy is from {energy}.",
+            f"Energy is {energy}.",
         ]
     )
 

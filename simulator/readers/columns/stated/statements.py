@@ -19,7 +19,7 @@ from simulator.readers.options import DateOrder, ReadOptions, Stamp
 from simulator.readers.tables.cells import Table
 from simulator.readers.tables.titles import Statement, statements_of
 
-_ZONE_OVERRULED = Phrase(
+ZONE_OVERRULED = Phrase(
     "read.zone_overruled",
     "stamps are read in {zone} as asked, but the file states {stated}",
     "Die Zeiten werden wie verlangt in {zone} gelesen, die Datei nennt aber {stated}",
@@ -108,7 +108,7 @@ def clock_of(
     stated = zone_stated(times, statements)
     if (asked := options.timezone) is not None:
         clash = stated.zone is not None and str(stated.zone) != str(asked)
-        remark = _ZONE_OVERRULED(zone=str(asked), stated=str(stated.zone)) if clash else ""
+        remark = ZONE_OVERRULED(zone=str(asked), stated=str(stated.zone)) if clash else ""
         return Clock(asked, "as asked", remark)
     if stated.zone is not None:
         return Clock(stated.zone, "stated in the file")
