@@ -45,8 +45,8 @@ def test_dusk_and_each_tenth_begin_to_the_second():
 
 
 def test_a_day_begins_with_the_slot_of_mean_solar_noon():
-    clock = NightClock(40, -120, ZoneInfo("America/Los_Angeles"))
-    assert clock.day_start_s(0) == 20 * 3600
+    clock = NightClock(30, 120, ZoneInfo("Asia/Shanghai"))
+    assert clock.day_start_s(0) == 4 * 3600
 
 
 def test_a_months_thirds():
@@ -109,10 +109,15 @@ def test_a_night_is_sunless_unless_the_sun_rises_both_before_and_after_it():
 
 
 def test_a_polar_night_is_protected_at_both_ends_of_the_season():
-    rule = WindowRule("w", Season((12, 10), (12, 20)), DARK, 6.0)
-    times = ("09T23:00", "10T01:00", "21T01:00", "21T23:00")
+    rule = WindowRule("w", Season((12, 10), (12, 20)), Window(SUNSET, Anchor("sunrise", -120)), 6.0)
+    times = ("09T23:00", "10T11:00", "21T11:00", "21T23:00")
     position = SVALBARD.locate(np.array([seconds(f"2026-12-{time}+01:00") for time in times]))
     assert np.isnan(rule.cover(position).cut_in_mps).tolist() == [True, False, False, True]
+
+
+def test_under_the_midnight_sun_tonight_is_still_this_day():
+    now_s = seconds("2026-06-21T20:00Z")
+    assert tonight(Rulebook(SVALBARD, ()), now_s).day == days("2026-06-21").item()
 
 
 def test_tonight_ends_with_its_last_protected_slot():

@@ -53,6 +53,12 @@ def test_calm_standstill_and_rated_power_may_last(name, step, value):
     assert found(**{name: with_run(alive(step), value, 300)}) == {}
 
 
+def test_a_long_calm_in_coarse_wind_is_real_also_beside_a_short_run():
+    wind_mps = with_run(alive(0.25), 0, 200)
+    wind_mps[300:312] = 7
+    assert found(**{WIND: wind_mps}) == {}
+
+
 def test_a_logger_that_hangs_loses_all_that_it_repeats_with_the_wind():
     power_kw = with_run(alive(10), 500, 12)
     power_kw[100:112], power_kw[200:236] = 600, 700

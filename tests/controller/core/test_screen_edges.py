@@ -47,6 +47,16 @@ def test_a_slow_drift_or_a_lively_past_is_no_flicker():
     assert last_doubt(TEMPERATURE, [*drift, *[10.0, 10.1] * 220]) == Doubt.STUCK
 
 
+def test_a_dry_slot_ends_the_flicker_of_a_rain_gauge():
+    assert last_doubt("rain_mm_h", [0.1, 0.2] * 80) == Doubt.STUCK
+    assert last_doubt("rain_mm_h", [*[0.1, 0.2] * 80, 0, 0.1]) == Doubt.NONE
+
+
+def test_a_value_that_still_moves_a_little_is_believed_a_day_after_its_jump():
+    values = [30, *[80.1, 80.4] * 73]
+    assert [last_doubt(HUMIDITY, values[:end]) for end in (146, 147)] == [Doubt.JUMPED, Doubt.NONE]
+
+
 def test_a_limit_of_one_minute_is_a_limit():
     assert last_doubt(TEMPERATURE, [4.3, 4.3], Screen(((TEMPERATURE, 1),))) == Doubt.STUCK
     assert wind_is_frozen(7, 60, 0.01, frozen_after_min=1)
