@@ -20,6 +20,7 @@ class Bench:
     def __init__(self, folder, start, more=None, own=None, shadow=False, **sections):
         rig = Rig(folder, start, turbines=[turbine(more=more) | (own or {})], **sections)
         self.clock, self.plant, self.site = rig.clock, rig.plant, rig.load_site()
+        self.plants = rig.plants
         self.entries, self.events, self.stored, self.shares = [], [], [], []
         self.alarms = {}
         recorder = SimpleNamespace(
@@ -35,7 +36,10 @@ class Bench:
 
     def restart(self, memory=None):
         (own,) = self.site.turbines
-        field = Field({own.id: own.settings}, open_device=lambda *_: ModbusDevice(self.plant))
+        field = Field(
+            {own.id: own.settings},
+            open_device=lambda _, name, to: ModbusDevice(self.plants[name or "T1"]),
+        )
         account = SimpleNamespace(
             advance=lambda *given: self.shares.append(given[-1]) or 0,
             level=0,

@@ -21,7 +21,7 @@ from coverage import Coverage
 from mutmut.mutation.trampoline import set_mutant_under_test
 
 _MEMORY_BYTES = 3 * 2**30
-_HANGS_AFTER_S = 120
+_HANGS_AFTER_S = 60
 # Endless is judged by CPU time: by the clock, a busy machine would seem to notice mutants.
 _VERDICTS = {0: "survived", 1: "killed", -signal.SIGPROF: "endless"}
 

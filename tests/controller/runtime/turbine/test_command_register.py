@@ -26,9 +26,10 @@ PULSES = FEEDBACK | {
 
 
 class Bench:
-    def __init__(self, command=VALUES, holds=RELEASE, memory=None):
+    def __init__(self, command=VALUES, holds=RELEASE, memory=None, **signals):
         self.plant = Plant(elapsed_s, holding={0: holds, 1: 0}, raw={SHOWN: holds})
-        settings = Wiring.model_validate(wiring({"host": "127.0.0.1"}, command=command))
+        keys = wiring({"host": "127.0.0.1"}, command=command)
+        settings = Wiring.model_validate(keys | {"signals": keys["signals"] | signals})
         field = Field({"T1": settings}, open_device=lambda *_: ModbusDevice(self.plant))
         self.link, self.memory, self.seen = field.links["T1"], memory or Memory(), []
         self.register = CommandRegister(self.memory, self.seen.append)
@@ -296,3 +297,52 @@ async def test_without_its_feedback_a_stop_is_repeated_and_a_release_is_sent_onc
     bench.plant.raw = Unreadable(bench.plant.raw)
     found = [(await bench.send(stop))[1] for stop in (RELEASE, RELEASE, STOP, STOP, RELEASE)]
     assert found == [[RELEASE], [], [STOP], [STOP], [RELEASE]]
+
+
+@fast
+async def test_a_stop_that_was_found_and_not_sent_does_not_become_ours():
+    bench = Bench(PULSES, holds=STOP)
+    assert [await bench.send(STOP), await bench.send(RELEASE)] == [
+        ("register", []),
+        ("withheld", []),
+    ]
+
+
+@pytest.mark.parametrize("is_checked", [False, True])
+@fast
+async def test_a_pulse_that_stays_on_is_an_alarm_until_it_is_ended(is_checked):
+    bench = Bench(PULSES | {"stop_pulse": PULSES["stop_pulse"] | {"length_s": 1}})
+    asyncio.get_running_loop().call_later(0.5, bench.plant.refuses.add, STOP_LINE)
+    await bench.send(STOP)
+    bench.plant.raw[SHOWN] = STOP
+    await bench.send(STOP)
+    assert (bench.plant.holding[STOP_LINE], bench.alarms) == (1, {"command_failed"})
+    bench.plant.refuses.clear()
+    await (bench.check() if is_checked else bench.send(STOP))
+    assert (bench.plant.holding[STOP_LINE], bench.alarms) == (0, set())
+
+
+@fast
+async def test_a_device_that_refused_and_then_went_down_is_tried_each_second():
+    bench = Bench()
+    bench.plant.refuses = {0}
+    for _ in range(4):
+        await bench.send(STOP)
+    bench.plant.silent = True
+    await bench.send(STOP)
+    assert bench.resend_in_s == 1
+    bench.plant.silent = False
+    await bench.send(STOP)
+    assert bench.resend_in_s == 1
+    bench.plant.silent = True
+    await bench.send(STOP)
+    bench.plant.silent, bench.plant.refuses, bench.plant.holding = False, set(), Unreadable()
+    assert await bench.send(STOP) == ("pending", [STOP])
+
+
+@pytest.mark.parametrize(("rewrite", "again"), [("always", [STOP]), ("on_change", [])])
+@fast
+async def test_while_the_data_is_not_valid_a_release_goes_only_over_our_stop(rewrite, again):
+    bench = Bench(VALUES | {"rewrite": rewrite, "confirm_within_s": 0}, data_valid=signal(SHOWN))
+    found = [(await bench.send(stop))[1] for stop in (RELEASE, STOP, STOP, RELEASE, RELEASE)]
+    assert found == [[], [STOP], again, [RELEASE], []]

@@ -84,7 +84,7 @@ async def test_without_a_rotor_signal_the_register_counts_unless_there_is_power(
         found.append((bench.cycle.confirmation, bench.cycle.is_stopped))
     believed, failed = ("register", True), ("failed", False)
     assert found == [believed, ("register", False), failed, failed, believed]
-    await bench.decide("23:10:05", 9)
+    assert (await bench.decide("23:10:05", 9)).stopped_share == (60 + 240) / 600
     await bench.cycle.check()
     assert not bench.cycle.is_stopped
     assert (await bench.decide("23:20:05", 9)).stopped_share == 0
@@ -199,6 +199,7 @@ async def test_a_fault_stops_and_is_decided_anew_after_a_minute_or_at_an_overrid
     bench.agenda.note_stop_after_fault()
     await bench.cycle.stop_after_fault()
     assert (bench.plant.command, bench.entries[-1].cause, await bench.do()) == (STOP, "fault", 60)
+    assert bench.cycle.span == (at("23:00"), at("23:10"))
     assert (await bench.decide("23:03", 9)).command == "release"
     assert (bench.agenda.failure, bench.agenda.has_completed) == (None, True)
     bench.agenda.failure = "another"
@@ -250,6 +251,8 @@ async def test_a_minimum_stop_counts_from_the_event_that_began_it(tmp_path):
     await bench.read(bats=0, detector_ok=1)
     await bench.decide("23:00:05", 3)
     await bench.read("23:01", bats=1)
+    await bench.do()
+    bench.agenda.note_reload()
     await bench.do()
     assert (await bench.decide("23:10:05", 9)).cause == "min_stop"
     assert (await bench.decide("23:20:05", 9)).command == "release"
@@ -372,3 +375,21 @@ async def test_the_exit_tries_its_stop_even_on_a_link_that_was_down(tmp_path):
     bench.plant.silent = False
     await bench.cycle.leave()
     assert bench.plant.command == STOP
+
+
+@pytest.mark.parametrize(
+    ("is_forgotten", "time", "wind_mps"),
+    [(False, "23:10:30", 7), (False, "23:13", 5.8), (True, "23:10:30", math.nan)],
+)
+@fast
+async def test_sampled_wind_is_the_last_slots_mean_or_after_a_late_start_the_latest(
+    tmp_path, is_forgotten, time, wind_mps
+):
+    bench = Bench(tmp_path, "23:00", own=turbine(wind={"kind": "instant"}))
+    for time_s in range(at("23:00:05"), at(time), 10):
+        await bench.read(time_s, wind_speed=7 if time_s < at("23:10") else 3)
+    await bench.read(time)
+    if is_forgotten:
+        bench.cycle.instruments.forget_samples()
+    bench.cycle.freeze(at("23:10"), anew=False)
+    assert bench.cycle.snapshot.wind_speed_mps == pytest.approx(wind_mps, nan_ok=True)

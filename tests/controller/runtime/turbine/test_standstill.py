@@ -115,3 +115,10 @@ def test_a_step_of_the_clock_ends_all_that_was_expected(rotor):
     assert rotor.stopped_s(1800) is None
     rotor.seen(True, 2000)
     assert rotor.stopped_s(2400) == 400
+
+
+def test_a_standstill_from_before_a_restart_counts_for_nothing_if_the_rotor_then_turns(rotor):
+    rotor.seen(True, 100)
+    rotor.standstill = Standstill(rotor.memory)
+    rotor.seen(False, 300)
+    assert rotor.stopped_s() == 0

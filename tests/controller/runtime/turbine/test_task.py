@@ -11,6 +11,7 @@ from tests.support.edge.plant import RELEASE, STOP
 from tests.support.edge.rig import at, fast, signal, turbine
 
 WIND, TEMPERATURE, ROTOR, REQUEST = 0, 1, 2, 22
+MAST = {"mast": {"modbus": {"host": "127.0.0.1", "device_id": 100}}}
 
 
 @asynccontextmanager
@@ -142,3 +143,61 @@ async def test_a_slow_device_is_waited_for_and_its_wind_counts(tmp_path):
     async with running(bench):
         await bench.clock.sleep_until(at("23:01:10"))
     assert (bench.entries[0].cause, bench.entries[0].time_s) == ("windy", at("23:00:35"))
+
+
+@fast
+async def test_a_request_is_read_before_the_first_decision(tmp_path):
+    own = turbine(wind={"kind": "instant"}, more={"stop_request": signal(REQUEST)}, heartbeat=None)
+    bench = Bench(tmp_path, "12:00", own=own)
+    bench.plant.raw[REQUEST] = 1
+    async with running(bench):
+        await bench.clock.sleep_until(at("12:00:03"))
+    assert [write.value for write in bench.plant.commands] == [STOP]
+
+
+@pytest.mark.parametrize(("start", "stop_s"), [("23:00", 13), ("22:58", 5)])
+@fast
+async def test_a_dead_sensor_device_is_waited_for_briefly_and_hardly_if_known(
+    tmp_path, start, stop_s
+):
+    bench = Bench(
+        tmp_path, start, own=turbine(wind={"device": "mast"}, heartbeat=None), devices=MAST
+    )
+    mast = bench.plants["mast"]
+    mast.wind_mps, mast.timeout_s = 9, 20
+    async with running(bench) as task:
+        await bench.clock.sleep_until(at(start) + 1)
+        mast.silent = True
+        await bench.clock.sleep_until(at("23:00"))
+        task.wake()  # as the daemon does
+        await bench.clock.sleep_until(at("23:00:15"))
+    assert (seconds_of(bench.plant.commands)[-1], bench.plant.command) == (stop_s, STOP)
+
+
+@pytest.mark.parametrize(("wind_mps", "written_s"), [(3, [6, 14]), (9, [9, 17])])
+@fast
+async def test_only_a_new_stop_does_not_wait_for_a_slow_feedback(tmp_path, wind_mps, written_s):
+    feedback = signal(9, device="mast", stop=STOP)
+    command = {
+        "register": "holding",
+        "address": 0,
+        "stop": STOP,
+        "release": RELEASE,
+        "feedback": feedback,
+    }
+    bench = Bench(tmp_path, "23:00", own={"command": command}, devices=MAST)
+    bench.plants["mast"].delay_s, bench.plants["mast"].raw[9] = 4, int(wind_mps < 6)
+    await bench.decide("23:00:05", wind_mps)
+    await bench.cycle.resend()
+    assert seconds_of(bench.plant.commands) == written_s
+
+
+@fast
+async def test_a_task_that_decides_no_more_is_not_sound(tmp_path):
+    bench = Bench(tmp_path, "23:00")
+    task, limit_s = TurbineTask(bench.cycle), 1.3 * 600 + 2 * 3 * bench.cycle.link.longest_s
+    task.agenda = bench.agenda
+    await bench.decide("23:00:05", 9)
+    for wait_s, is_sound in [(limit_s - 1, True), (2, False)]:
+        await asyncio.sleep(wait_s)
+        assert task.is_sound == is_sound
