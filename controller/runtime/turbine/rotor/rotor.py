@@ -48,7 +48,9 @@ class Rotor:
 
     def observe_register(self, shows_stop: bool) -> None:
         if not self.is_wired:
-            is_stopped = shows_stop and not self.watch.is_producing
+            # A stop that power has refuted stays so while the power cannot be read.
+            is_refuted = self.watch.is_producing or self.watch.follows is False
+            is_stopped = shows_stop and not is_refuted
             self.standstill.observe(is_stopped, self._context.clock.now_s())
 
     def _note_time(self, stop: bool, taken_s: float) -> None:
