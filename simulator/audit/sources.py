@@ -24,7 +24,7 @@ from simulator.audit.site import SiteAudit
 from simulator.readers import ReadOptions, read_site_series, site_read_options
 from simulator.readers.detections import Recordings, read_passes
 from simulator.readers.message_parts import listed
-from simulator.readers.series.turbine_matching import matching_warnings, wanted_ids
+from simulator.readers.turbine_matching import matching_warnings, wanted_ids
 from simulator.replay.year import signals_of
 from simulator.series import Dataset
 

@@ -13,8 +13,8 @@ from simulator.readers.options import ReadOptions
 from simulator.readers.reading import read_series
 from simulator.readers.series.checks import lag_warnings
 from simulator.readers.series.summary import Summary, summarise
-from simulator.readers.series.turbine_matching import match_turbines, matching_warnings
-from simulator.readers.series.understood import Reading
+from simulator.readers.turbine_matching import match_turbines, matching_warnings
+from simulator.readers.understood import Reading
 from simulator.series import Dataset
 
 if TYPE_CHECKING:  # reading without a site need not import its validation

@@ -10,7 +10,7 @@ from simulator.readers.columns.vocabulary import VOCABULARY
 from simulator.readers.message_parts import Remarks
 from simulator.readers.options import ReadOptions
 from simulator.readers.reading import data_tables
-from simulator.readers.series.turbine_matching import (
+from simulator.readers.turbine_matching import (
     WIND,
     Claim,
     configured_id,

@@ -22,15 +22,15 @@ from simulator.readers.series.checks import (
 )
 from simulator.readers.series.from_table import Piece, read_pieces
 from simulator.readers.series.merging import Placed, merge
-from simulator.readers.series.turbine_matching import WIND, matching_warnings, owners, wanted_ids
-from simulator.readers.series.understood import (
+from simulator.readers.tables.any_file import read_tables
+from simulator.readers.tables.cells import Table
+from simulator.readers.tables.titles import CONVERTED_MARK
+from simulator.readers.turbine_matching import WIND, matching_warnings, owners, wanted_ids
+from simulator.readers.understood import (
     Losses,
     Reading,
     TableFindings,
 )
-from simulator.readers.tables.any_file import read_tables
-from simulator.readers.tables.cells import Table
-from simulator.readers.tables.titles import CONVERTED_MARK
 from simulator.series import Series
 
 _PASSED_OVER = Phrase(

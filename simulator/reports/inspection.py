@@ -9,7 +9,7 @@ from controller.core.calendar.months import MONTH_NAMES
 from controller.core.slots import SLOT_S
 from simulator.readers.message_parts import counted, listed
 from simulator.readers.series.summary import Summary
-from simulator.readers.series.understood import Reading, TableFindings
+from simulator.readers.understood import Reading, TableFindings
 
 _MONTHS = [name[:3] for name in MONTH_NAMES[1:]]
 _LAYOUTS = {"long": "", "wide": ", turbines side by side", "listed": ", a row for each value"}

@@ -11,9 +11,9 @@ from simulator.readers.columns.headers import name_rank
 from simulator.readers.columns.layout import Layout
 from simulator.readers.columns.stated.statements import declared_turbine
 from simulator.readers.options import ReadOptions
-from simulator.readers.series.turbine_matching import name_key, wanted_ids
 from simulator.readers.tables.cells import Cells, Table
 from simulator.readers.tables.numbers import distinct_cells
+from simulator.readers.turbine_matching import name_key, wanted_ids
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,10 +14,10 @@ from simulator.readers.columns.channels import Channel
 from simulator.readers.columns.doubts import doubt_about
 from simulator.readers.columns.stated.units import ASSUMED, unit_option
 from simulator.readers.message_parts import Remarks
-from simulator.readers.series.understood import EMPTY
 from simulator.readers.tables.cells import Cells
 from simulator.readers.tables.numbers import Numbers
 from simulator.readers.tables.titles import Statement
+from simulator.readers.understood import EMPTY
 
 # Wide enough for any turbine on land. Rotors at rest and idle turbines read a little below 0.
 POSSIBLE = {

@@ -15,7 +15,7 @@ from simulator.readers.columns.headers import (
 )
 from simulator.readers.message_parts import Remarks, column_option, listed
 from simulator.readers.options import ReadOptions
-from simulator.readers.series.understood import TableFindings
+from simulator.readers.understood import TableFindings
 
 _MAY_BE = Phrase(
     "read.unused_signal",

@@ -17,8 +17,8 @@ from simulator.readers.columns.headers import (
     unit_named,
 )
 from simulator.readers.options import ReadOptions
-from simulator.readers.series.turbine_matching import name_key
 from simulator.readers.tables.cells import Head
+from simulator.readers.turbine_matching import name_key
 
 _GAP = re.compile(r"\s*[-_:.|/]\s*|\s+")
 

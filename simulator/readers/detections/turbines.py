@@ -14,7 +14,7 @@ from simulator.readers.detections.outages import DetectorLog, read_outages
 from simulator.readers.detections.remarks import Remarks
 from simulator.readers.message_parts import listed
 from simulator.readers.options import ReadOptions
-from simulator.readers.series.turbine_matching import configured_id
+from simulator.readers.turbine_matching import configured_id
 
 
 def _id_at(site: Site, name: str) -> str | None:

@@ -11,9 +11,9 @@ from simulator.readers.columns.vocabulary import VOCABULARY
 from simulator.readers.message_parts import TURBINE, Remarks, in_turn
 from simulator.readers.options import ReadOptions
 from simulator.readers.series.false_clocks import sun_doubt
-from simulator.readers.series.turbine_matching import WIND
-from simulator.readers.series.understood import EMPTY, FROZEN, MERGED, Losses, TableFindings
 from simulator.readers.tables.cells import Head
+from simulator.readers.turbine_matching import WIND
+from simulator.readers.understood import EMPTY, FROZEN, MERGED, Losses, TableFindings
 from simulator.series import SIGNALS, Series
 
 _COUNT = Phrase("read.count", "{count:,} {signal}", "{count:,} {signal}")

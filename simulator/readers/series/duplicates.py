@@ -10,7 +10,7 @@ from controller.core.slots import DAY_S, Bools, Floats, Ints
 from controller.errors import InputError
 from simulator.readers.message_parts import Remarks, column_option
 from simulator.readers.series.false_clocks import AUTUMN_ONLY, is_clock_change, summer_time_doubt
-from simulator.readers.series.understood import MERGED, ROWS, Losses, count_losses
+from simulator.readers.understood import MERGED, ROWS, Losses, count_losses
 
 CONFLICT_SHARE = 0.01
 CONFLICTING = Phrase("read.lost.conflict", "conflicting duplicates", "widersprüchlich doppelt")()

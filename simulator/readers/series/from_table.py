@@ -21,13 +21,13 @@ from simulator.readers.options import ReadOptions
 from simulator.readers.series.duplicates import Origin, Rows
 from simulator.readers.series.gridding import HOUR_S, Grid, to_grid
 from simulator.readers.series.table_times import TableTimes, times_of
-from simulator.readers.series.turbine_matching import Claim, is_wanted
-from simulator.readers.series.understood import ColumnFindings, Losses, TableFindings, count_losses
 from simulator.readers.tables.cells import Cells, Table
 from simulator.readers.tables.numbers import distinct_cells
 from simulator.readers.tables.titles import notes_in, statements_of
 from simulator.readers.times.instants import Instants
 from simulator.readers.times.zones import rows_by_code
+from simulator.readers.turbine_matching import Claim, is_wanted
+from simulator.readers.understood import ColumnFindings, Losses, TableFindings, count_losses
 
 _MOST_TRIED = 60
 _NAMELESS = Phrase("read.lost.nameless", "no turbine is named", "Keine Anlage ist genannt")()

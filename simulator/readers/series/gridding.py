@@ -11,7 +11,7 @@ from simulator.readers.message_parts import Remarks, row_count
 from simulator.readers.options import Stamp
 from simulator.readers.series.duplicates import Origin, Rows, without_duplicates
 from simulator.readers.series.fine import Fine, fine_of, means
-from simulator.readers.series.understood import ROWS, Losses, count_losses
+from simulator.readers.understood import ROWS, Losses, count_losses
 
 HOUR_S = 3600
 _COARSE_STEPS_S = (900, 1200, 1800, HOUR_S)

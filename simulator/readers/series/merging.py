@@ -10,8 +10,8 @@ from controller.errors import InputError
 from simulator.readers.series.duplicates import CONFLICT_SHARE, CONFLICTING, TOLERANCE
 from simulator.readers.series.fine import joined
 from simulator.readers.series.gridding import Grid
-from simulator.readers.series.turbine_matching import WIND
-from simulator.readers.series.understood import FROZEN, MERGED, ROWS, Losses, count_losses
+from simulator.readers.turbine_matching import WIND
+from simulator.readers.understood import FROZEN, MERGED, ROWS, Losses, count_losses
 from simulator.series import SIGNALS, FineSeries, Series
 
 Placed = tuple[str, Grid]

@@ -6,7 +6,7 @@ from datetime import datetime, tzinfo
 import numpy as np
 
 from controller.core.slots import SLOT_S, Floats, iso_time
-from simulator.readers.series.understood import Reading
+from simulator.readers.understood import Reading
 from simulator.series import SIGNALS, Series
 
 

@@ -12,7 +12,7 @@ from controller.errors import InputError
 from controller.settings import Site, load_site
 from simulator.readers import ReadOptions, read_series
 from simulator.readers.detections import Passes
-from simulator.readers.series.turbine_matching import match_turbines
+from simulator.readers.turbine_matching import match_turbines
 from simulator.replay.energy import EnergyChoice
 from simulator.replay.replayer import TurbineReplay, replay_turbine, replay_without_model
 from simulator.replay.sites.validity import with_rules_of

@@ -11,7 +11,7 @@ from controller.errors import InputError
 from controller.settings import Site
 from simulator.readers import ReadOptions, group_files, site_read_options
 from simulator.readers.detections import Recordings, SitePasses, read_passes
-from simulator.readers.series.turbine_matching import matching_warnings
+from simulator.readers.turbine_matching import matching_warnings
 from simulator.replay import remarks
 from simulator.replay.energy import EnergyChoice
 from simulator.replay.replayer import TurbineReplay, absent_turbines, site_notices

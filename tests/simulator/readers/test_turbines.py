@@ -6,7 +6,7 @@ import pytest
 
 from controller.errors import InputError
 from simulator.readers import ReadOptions, group_files, read_series
-from simulator.readers.series.turbine_matching import match_turbines, matching_warnings
+from simulator.readers.turbine_matching import match_turbines, matching_warnings
 from tests.support.dialects import BERLIN, slot_lines, wind_file
 
 

@@ -8,7 +8,7 @@ from controller.core.remarks import Phrase
 from controller.errors import InputError
 from simulator.readers.message_parts import Remarks, listed
 from simulator.readers.options import ReadOptions
-from simulator.readers.series.understood import Reading
+from simulator.readers.understood import Reading
 from simulator.series import Dataset
 
 WIND = "wind_speed_mps"
