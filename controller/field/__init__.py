@@ -20,6 +20,14 @@ judges whether a device is down, `sharing` reads a shared signal once, and `devi
 from controller.field.link import CommandReading, Link
 from controller.field.readings import Reading
 from controller.field.sensors import Sensor, weather_sensors
-from controller.field.site_field import Field
+from controller.field.site_field import Field, expiring_certificates
 
-__all__ = ["CommandReading", "Field", "Link", "Reading", "Sensor", "weather_sensors"]
+__all__ = [
+    "CommandReading",
+    "Field",
+    "Link",
+    "Reading",
+    "Sensor",
+    "expiring_certificates",
+    "weather_sensors",
+]

@@ -6,8 +6,10 @@ from controller.field.contact import Contact, word_of
 from controller.field.device import Device
 from controller.field.link import Link
 from controller.field.modbus.device import ModbusNetwork
+from controller.field.opcua.advice import expiring
 from controller.field.rehearsal import rehearsal_connections
 from controller.field.sharing import Sharing
+from controller.settings import Site
 from controller.settings.wiring.modbus import ModbusSettings
 from controller.settings.wiring.turbine_wiring import Connection, Wiring
 
@@ -29,6 +31,11 @@ def _real_devices(connections: list[Connection]) -> OpenDevice:
         return servers[connection]
 
     return open_device
+
+
+def expiring_certificates(site: Site, now_s: float) -> list[str]:
+    """In words, with the remedy: the certificates of any device that end soon, or have ended."""
+    return expiring(site.opcua_servers(), now_s)
 
 
 class Field:

@@ -7,8 +7,7 @@ from contextlib import suppress
 from controller import __version__
 from controller.core.slots import SLOT_S, iso_time, slot_of
 from controller.errors import InputError
-from controller.field import Field
-from controller.field.opcua.advice import expiring
+from controller.field import Field, expiring_certificates
 from controller.runtime.account.accounts import Accounts
 from controller.runtime.alarms import Code
 from controller.runtime.context import Context
@@ -198,9 +197,12 @@ class Daemon:
         context = self.context
         if self._certificates_seen != (seen := (self._slot_s, context.site.digest)):
             self._certificates_seen = seen
-            servers = [] if context.rehearse else context.site.opcua_servers()
-            warnings = "; ".join(expiring(servers, context.clock.now_s()))
-            context.recorder.alarm(Code.CERTIFICATE_EXPIRING, None, warnings or None)
+            found = (
+                []
+                if context.rehearse
+                else expiring_certificates(context.site, context.clock.now_s())
+            )
+            context.recorder.alarm(Code.CERTIFICATE_EXPIRING, None, "; ".join(found) or None)
 
     def _follow_overrides(self) -> None:
         context, stamp = self.context, None

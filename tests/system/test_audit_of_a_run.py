@@ -67,7 +67,7 @@ def test_without_a_rotor_signal_only_the_register_speaks(sim, tmp_path):
     site, _, _ = run(tmp_path, rotor=False, rules=[BLANKET | {"window": HOUR}])
     outcome = sim("audit", site, "--journal", "--rehearse")
     assert outcome.code == 0
-    assert "not that the rotor stood" in outcome.out
+    assert "not that the rotor was stopped" in outcome.out
 
 
 def test_an_altered_journal_proves_nothing(sim, obedient, tmp_path):
