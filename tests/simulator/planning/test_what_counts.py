@@ -10,21 +10,25 @@ from controller.core.calendar.season import Season
 from controller.core.coefficients import BATCORDER
 from controller.core.dynamics import Dynamics
 from controller.core.rulebook import Cadence
+from controller.errors import InputError
 from controller.settings import load_site
 from simulator.planning import PlanOptions, write_plan
 from simulator.planning.ladder import build_guard
 from simulator.planning.margins import Freedom, variants
 from simulator.planning.prices import CUT_INS_MPS, learn_prices
+from simulator.planning.record import file_name
+from simulator.planning.replacement import change_rules, lowering, seasons_outside
 from simulator.planning.seasons import measured_samples
-from simulator.planning.site import PlanInputs, plan_site
+from simulator.planning.site import PlanInputs, check_options, plan_site
 from simulator.planning.trial import Seasons
-from simulator.planning.yardsticks import flat_table
+from simulator.planning.yardsticks import cheapest_stops, flat_table, scores
 from simulator.series import FineSeries
 from tests.support.planning import TEN_NIGHTS, sample_of, summer, trial_of
 from tests.support.sites import MODEL, PERMIT, TURBINE, write_site
 
 MODEL = MODEL | {"season": {"start": "08-01", "end": "08-10"}, "budget": 0.2}
 ID = TURBINE["id"]
+APRIL = PERMIT | {"season": {"start": "04-01", "end": "04-30"}}
 
 
 def prices_of(series):
@@ -133,3 +137,85 @@ def test_a_turbine_without_data_keeps_its_rules_and_each_of_its_tables(tmp_path)
     for turbine_id in ("T2", "T3"):
         (old,), (new,) = (each.turbine(turbine_id).rulebook.rules for each in (site, after))
         np.testing.assert_array_equal(new.table.cut_in_mps, old.table.cut_in_mps)
+
+
+def test_the_wind_by_day_sets_no_price():
+    own, stormy = summer(), summer()
+    stormy.wind_speed_mps[(stormy.slots_s % 86_400 // 3600) == 12] = 5.0
+    stormy.power_kw[(stormy.slots_s % 86_400 // 3600) == 12] = 2000
+    np.testing.assert_array_equal(prices_of(stormy).kw_per_fatality, prices_of(own).kw_per_fatality)
+
+
+def test_a_wind_at_a_cut_in_lies_in_the_step_above_it():
+    winds_mps = np.repeat(np.arange(1, 160) / 20, 3)
+    edge, middle = (
+        prices_of(replace(summer(winds_mps + more), power_kw=np.resize(winds_mps**3, 12 * 144)))
+        for more in (0, 0.025)
+    )
+    assert edge.kw_per_fatality[8] == pytest.approx(middle.kw_per_fatality[8])
+    assert edge.kw_per_fatality[8, 2, 100] == pytest.approx(
+        5**3 / trial_of().budget.model.fatalities(5.025, 8, 2, 64), rel=0.05
+    )
+
+
+def test_the_published_method_scales_the_risk_up_for_missing_wind():
+    series = summer(3.0)
+    series.wind_speed_mps[::2] = np.nan
+    half, whole = (sample_of(trial_of(), one).risk.sum() for one in (series, summer(3.0)))
+    assert half == pytest.approx(whole, rel=0.02)
+
+
+def test_a_day_in_hindsight_begins_at_full_power():
+    power_kw, risk_kw = np.array([[1.0]]), np.array([[0.9]])
+    assert not cheapest_stops(power_kw, risk_kw, Dynamics(0, 1200)).any()
+    assert cheapest_stops(power_kw, risk_kw + 0.2, Dynamics(0, 1200)).all()
+
+
+def test_a_guard_on_the_published_table_leaves_that_table_and_cannot_be_doubled(tmp_path):
+    turbines = [TURBINE | {"dynamics": {"stop_s": 60, "start_s": 120}}]
+    site = load_site(write_site(tmp_path, rules=None, model=MODEL, turbines=turbines))
+    plan = plan_site(site, PlanInputs([summer()]), PlanOptions("published", guard=True))
+    (own,) = plan.turbines
+    assert scores(own.trial.rulebook(own.table), own.samples) == own.comparison["published"]
+    assert (own.guard.base, own.kind_of("guarded")) == ("table", "guarded")
+    tables = [table.cut_in_mps[8].tobytes() for table in own.guard.tables]
+    assert len(set(tables)) == len(tables) > 1
+    write_plan(plan, tmp_path / "plan")
+    guarded = load_site(tmp_path / "plan" / "site.yaml")
+    check_options(guarded, PlanOptions(guard=True, replace="plan"), False)
+    with pytest.raises(InputError, match="has a guard already"):
+        check_options(guarded, PlanOptions(guard=True), False)
+
+
+@pytest.mark.parametrize(("rules", "means_s"), [(None, {600, 300}), ([APRIL], {600})])
+def test_a_rolling_site_gets_a_shorter_mean_unless_another_rule_shares_it(tmp_path, rules, means_s):
+    site = load_site(write_site(tmp_path, rules=rules, model=MODEL, decisions={"every_s": 300}))
+    plan = plan_site(site, PlanInputs([by_minutes(300)]), PlanOptions())
+    assert {one.wind_mean_s for one in plan.turbines[0].variants} == means_s
+    write_plan(plan, tmp_path / "plan")
+    (written,) = load_site(tmp_path / "plan" / "site.yaml").turbines
+    assert written.rulebook.cadence == plan.turbines[0].rulebook.cadence
+
+
+def test_a_turbines_own_rule_is_the_one_replaced_and_each_of_its_nights_is_compared(tmp_path):
+    window = {"start": "22:00", "end": "23:00"}
+    first = {
+        "name": "own",
+        "season": {"start": "08-01", "end": "08-01"},
+        "window": window,
+        "cut_in_mps": 6,
+    }
+    site = load_site(write_site(tmp_path, model=MODEL, turbines=[TURBINE | {"rules": [first]}]))
+    (turbine,) = site.turbines
+    change = change_rules(site, turbine, TEN_NIGHTS, "own")
+    lower = lowering(turbine.rulebook, change, flat_table(TEN_NIGHTS, 5.0))
+    assert (change.staying_keys, lower.share) == ((), 1)
+    assert "by up to 1 m/s" in lower.in_words("own")
+
+
+def test_the_dates_outside_a_short_season_are_one_run():
+    assert seasons_outside(Season((1, 1), (12, 31)), TEN_NIGHTS) == [Season((8, 11), (7, 31))]
+
+
+def test_an_id_is_no_path():
+    assert file_name("../a\\b%") == "..%2Fa%5Cb%25.csv"
