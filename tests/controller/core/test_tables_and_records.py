@@ -8,7 +8,7 @@ import pytest
 
 from controller.core.calendar.night import NightClock
 from controller.core.calendar.season import WHOLE_YEAR, Season
-from controller.core.conditions import Threshold
+from controller.core.conditions import BatTrigger, Threshold
 from controller.core.decision import decide
 from controller.core.risk import by_month
 from controller.core.rulebook import Cause, Hysteresis, Limits, Rulebook, is_stop, step_days
@@ -124,3 +124,9 @@ def test_whole_days_at_once_forget_a_stop_between_them(margin_mps, stops):
 
 def test_a_units_spelling_is_known_only_for_its_own_signal():
     assert [unit_spelt(name, "m / S") for name in ("wind_speed", "power")] == ["m/s", None]
+
+
+def test_the_holds_of_the_rules_that_wait_for_bats_are_named_once():
+    terms = (Terms(bats=hold_s and BatTrigger(hold_s)) for hold_s in (900, None, 600, 900))
+    rules = tuple(TableRule("plan", WHOLE_YEAR, flat(5.0), each) for each in terms)
+    assert Rulebook(PARIS, rules).bat_holds_s == (600, 900)

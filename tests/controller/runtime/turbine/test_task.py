@@ -201,3 +201,26 @@ async def test_a_task_that_decides_no_more_is_not_sound(tmp_path):
     for wait_s, is_sound in [(limit_s - 1, True), (2, False)]:
         await asyncio.sleep(wait_s)
         assert task.is_sound == is_sound
+
+
+@pytest.mark.parametrize(
+    ("device", "before_s", "then_s", "cause"),
+    [("mast", 7, 13, "windy"), ("mast", 7, 15, "no_wind"), ("T1", 35, 0, "windy")],
+)
+@fast
+async def test_a_decision_waits_for_its_own_readings_and_for_twice_the_last_reply(
+    tmp_path, device, before_s, then_s, cause
+):
+    on_mast = {"device": "mast"} if device == "mast" else None
+    own = turbine(wind=on_mast, heartbeat=None)
+    bench = Bench(tmp_path, "22:58:30", own=own, devices=MAST if on_mast else {})
+    plant = bench.plants[device]
+    plant.wind_mps = 9
+    async with running(bench) as task:
+        await bench.clock.sleep_until(at("22:59"))
+        plant.delay_s = before_s
+        await bench.clock.sleep_until(at("23:00"))
+        plant.delay_s = then_s
+        task.wake()
+        await bench.clock.sleep_until(at("23:00:30"))
+    assert (bench.entries[-1].slot_s, bench.entries[-1].cause) == (at("23:00"), cause)
