@@ -199,3 +199,10 @@ def test_nobody_plans_on_another_systems_stops():
         for one in (series, summer())
     )
     assert requested.fatalities(trial_of().others) == free.fatalities(trial_of().others) > 0.2
+
+
+def test_a_cap_on_stops_holds_also_where_the_other_rules_keep_the_budget(tmp_path):
+    site = site_of(tmp_path, rules=[BLANKET])
+    cap = replay_turbine(site, site.turbines[0], summer()).seasons[0].stops - 1
+    plan, own, _ = planned(tmp_path, PlanOptions(max_stops=cap), rules=[BLANKET])
+    assert own.table is None and written(plan, tmp_path)[1].stops <= cap
