@@ -12,7 +12,7 @@ import pandas as pd
 from astral import Observer
 from astral.sun import sunrise, sunset
 
-from controller.core.coefficients import BATCORDER
+from controller.core.budget.coefficients import BATCORDER
 
 _PLACE = Observer(48.4569, 5.5847)
 _SITE_FACTOR, _ROTOR_M = 3.2516, 82

@@ -20,9 +20,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from controller.core.budget.guard import Guard
 from controller.core.calendar.night import NightClock, Position
 from controller.core.evidence import Screen
-from controller.core.guard import Guard
 from controller.core.rules import Cover, Rule, TableRule
 from controller.core.slots import DAY_S, SLOT_S, SLOTS_PER_DAY, Bools, Floats, Ints, thousandths
 from controller.core.weather import Observed

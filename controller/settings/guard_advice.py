@@ -1,6 +1,6 @@
 """A guard whose plan was made for other settings than the site's."""
 
-from controller.core.guard_settings import differences, planned_for
+from controller.core.budget.guard_settings import differences, planned_for
 from controller.settings.site import Turbine
 
 

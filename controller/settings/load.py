@@ -9,12 +9,12 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from controller.core.budget.coefficients import DETECTORS
+from controller.core.budget.guard import Guard
 from controller.core.calendar.months import MONTH_NAMES
 from controller.core.calendar.night import INTERVALS, NightClock
 from controller.core.calendar.season import WHOLE_YEAR
 from controller.core.calendar.zones import named_zone
-from controller.core.coefficients import DETECTORS
-from controller.core.guard import Guard
 from controller.core.risk import Budget, Detector
 from controller.core.rulebook import Rulebook
 from controller.core.rules import Rule, WindowRule

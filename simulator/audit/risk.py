@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from controller.core.budget.ledger import RiskMeter
 from controller.core.dynamics import Dynamics
-from controller.core.ledger import RiskMeter
 from controller.core.slots import SLOT_S, Floats
 from simulator.audit.slots.classifier import SeasonSlots
 from simulator.replay.decisions import Decisions

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from controller.core.budget.guard import Base, Guard
+from controller.core.budget.guard_settings import planned_for
+from controller.core.budget.ledger import RiskMeter
 from controller.core.calendar.season import month_of
-from controller.core.guard import Base, Guard
-from controller.core.guard_settings import planned_for
-from controller.core.ledger import RiskMeter
 from controller.core.slots import Floats
 from controller.core.table import CutInTable
 from simulator.planning.prices import CUT_INS_MPS, Prices

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from controller.core.guard import Guard
+from controller.core.budget.guard import Guard
 from controller.core.rulebook import Rulebook
 from controller.core.table import CutInTable
 from controller.errors import InputError

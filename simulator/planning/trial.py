@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from controller.core.guard import Guard
+from controller.core.budget.guard import Guard
 from controller.core.risk import Budget, Exposure
 from controller.core.rulebook import Rulebook
 from controller.core.rules import TableRule

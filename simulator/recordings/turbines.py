@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from controller.core.coefficients import DETECTORS
+from controller.core.budget.coefficients import DETECTORS
 from controller.core.remarks import ABOUT
 from controller.core.risk import Detector
 from controller.errors import InputError

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from controller.core.budget.coefficients import BATCORDER
 from controller.core.calendar.season import Season
-from controller.core.coefficients import BATCORDER
 from controller.core.dynamics import Dynamics
 from controller.core.risk import Budget, RiskModel
 from controller.core.rulebook import Rulebook

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from controller.core.coefficients import BATCORDER
+from controller.core.budget.coefficients import BATCORDER
 from controller.core.risk import RiskModel, rotor_correction
 
 EXAMPLE_MODEL = RiskModel(BATCORDER, 5.0132579, rotor_correction(70))

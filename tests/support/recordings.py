@@ -4,9 +4,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from controller.core.budget.coefficients import BATCORDER
 from controller.core.calendar.night import NightClock
 from controller.core.calendar.season import Season
-from controller.core.coefficients import BATCORDER
 from simulator.replay.year import Year
 from tests.support.haute_borne import whole
 from tests.support.sites import PLACE

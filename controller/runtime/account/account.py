@@ -6,7 +6,7 @@ Shadow mode only looks at the account. A rehearsal has its own, in its own state
 from dataclasses import replace
 from typing import Any
 
-from controller.core.ledger import Ledger
+from controller.core.budget.ledger import Ledger
 from controller.runtime.account.book import (
     Book,
     Correction,

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field, replace
 
 from pydantic import TypeAdapter, ValidationError
 
+from controller.core.budget.ledger import Ledger, RiskMeter, reference_risk
 from controller.core.calendar.season import date_of
-from controller.core.ledger import Ledger, RiskMeter, reference_risk
 from controller.core.slots import DAY_S, slot_of
 from controller.runtime.journal.entry import Entry
 from controller.settings import Turbine

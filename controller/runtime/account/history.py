@@ -12,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
+from controller.core.budget.ledger import Ledger, RiskMeter
 from controller.core.calendar.season import day_number
 from controller.core.evidence import is_stopped
-from controller.core.ledger import Ledger, RiskMeter
 from controller.core.slots import SLOT_S, Floats
 from controller.runtime.account.book import Origin, origin_at
 from controller.runtime.journal.reading import read_entries

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from controller.core.ledger import Ledger
+from controller.core.budget.ledger import Ledger
 from controller.core.slots import SLOT_S, slot_of
 from controller.runtime.account.book import Book, meter_of, year_of
 from controller.runtime.account.corrections import read_corrections

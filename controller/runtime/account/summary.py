@@ -1,6 +1,6 @@
 """An account in figures and words, for the status, the alarms and `budget`."""
 
-from controller.core.ledger import Ledger
+from controller.core.budget.ledger import Ledger
 from controller.core.slots import iso_time
 from controller.runtime.account.book import Book, meter_of
 from controller.runtime.alarms import Code

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
+from controller.core.budget.coefficients import DETECTORS
+from controller.core.budget.guard import Guard
 from controller.core.calendar.night import NightClock
 from controller.core.calendar.zones import named_zone
-from controller.core.coefficients import DETECTORS
 from controller.core.evidence import Screen
-from controller.core.guard import Guard
 from controller.core.risk import ActivityModel
 from controller.core.rulebook import Rulebook
 from controller.core.rules import TableRule

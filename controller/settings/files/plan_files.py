@@ -7,9 +7,9 @@ from typing import Annotated, Literal, Self, TypeVar
 import numpy as np
 from pydantic import Field, ValidationError, model_validator
 
+from controller.core.budget.guard import Base, Guard
+from controller.core.budget.ledger import USUAL_WIND_MPS
 from controller.core.calendar.night import INTERVALS, NightClock
-from controller.core.guard import Base, Guard
-from controller.core.ledger import USUAL_WIND_MPS
 from controller.core.risk import MODEL_MONTHS, ActivityModel, Budget, by_month
 from controller.core.table import MAX_CUT_IN_MPS, CutInTable
 from controller.errors import InputError

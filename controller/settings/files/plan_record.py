@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
-from controller.core.ledger import reference_risk
+from controller.core.budget.ledger import reference_risk
 from controller.core.risk import Budget, rotor_correction
 from controller.core.slots import SLOT_S
 from controller.settings.rules import SeasonSettings

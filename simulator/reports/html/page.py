@@ -9,7 +9,7 @@ from typing import TypeVar
 import jinja2
 
 from controller import __version__
-from controller.core.coefficients import DETECTORS
+from controller.core.budget.coefficients import DETECTORS
 from controller.files import sha256_of
 from controller.settings import Site, Turbine
 from simulator.replay.profiles import Profile

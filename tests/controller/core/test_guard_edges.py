@@ -6,13 +6,13 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
+from controller.core.budget.coefficients import ANABAT_SD1, BATCORDER
+from controller.core.budget.guard import Guard, Ledger
+from controller.core.budget.guard_settings import differences, planned_for
 from controller.core.calendar.night import NightClock
 from controller.core.calendar.season import Season
-from controller.core.coefficients import ANABAT_SD1, BATCORDER
 from controller.core.decision import decide
 from controller.core.dynamics import Dynamics
-from controller.core.guard import Guard, Ledger
-from controller.core.guard_settings import differences, planned_for
 from controller.core.risk import Budget, RiskModel
 from controller.core.rulebook import Hysteresis, Rulebook
 from controller.core.rules import TableRule

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
+from controller.core.budget.coefficients import ANABAT_SD1, BATCORDER
 from controller.core.calendar.night import DAYTIME, night_interval, slots_in_night
-from controller.core.coefficients import ANABAT_SD1, BATCORDER
 from controller.core.risk import RiskModel, rotor_correction
 from tests.support.published import EXAMPLE_MODEL, EXAMPLE_SLOT_COUNT, TABLES_4_TO_6
 from tests.support.sites import seconds

@@ -6,8 +6,8 @@ from datetime import date
 import numpy as np
 import pytest
 
+from controller.core.budget.guard import Guard
 from controller.core.calendar.season import date_of
-from controller.core.guard import Guard
 from controller.core.rulebook import Hysteresis
 from controller.core.table import CutInTable
 from controller.settings import load_site

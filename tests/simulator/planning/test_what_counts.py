@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from controller.core.budget.coefficients import BATCORDER
 from controller.core.calendar.season import Season
-from controller.core.coefficients import BATCORDER
 from controller.core.dynamics import Dynamics
 from controller.core.rulebook import Cadence
 from controller.errors import InputError

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from controller.command_line import json_text, remark
+from controller.core.budget.coefficients import ANABAT_SD1, BATCORDER
 from controller.core.calendar.season import Season
-from controller.core.coefficients import ANABAT_SD1, BATCORDER
 from controller.errors import InputError
 from controller.settings import load_site
 from controller.settings.files.plan_files import activity_model_text

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from controller.core.guard import Guard
+from controller.core.budget.guard import Guard
 from controller.core.slots import SLOT_S
 from controller.core.table import CutInTable
 from controller.settings import load_site

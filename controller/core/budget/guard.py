@@ -14,9 +14,15 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from controller.core.budget.ledger import (
+    USUAL_WIND_MPS,
+    Ledger,
+    RiskMeter,
+    SlotRisk,
+    reference_risk,
+)
 from controller.core.calendar.night import NightClock, Position
 from controller.core.calendar.season import Season, date_of, month_of
-from controller.core.ledger import USUAL_WIND_MPS, Ledger, RiskMeter, SlotRisk, reference_risk
 from controller.core.risk import Budget, Exposure
 from controller.core.slots import Floats
 from controller.core.table import CutInTable

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from controller.core.budget.ledger import reference_risk
 from controller.core.dynamics import Dynamics
-from controller.core.ledger import reference_risk
 from controller.core.risk import Budget, rotor_correction
 from controller.core.rulebook import Rulebook
 

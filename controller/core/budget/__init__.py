@@ -1,0 +1,1 @@
+"""Internal: the fatality budget: the published coefficients, a season's ledger, and the guard."""
