@@ -40,7 +40,8 @@ class Referee:
         self.name, self.machine, self._night = name, machine, night
         self._loop = asyncio.get_running_loop()
         self._time, self._latest = self._loop.time, None
-        self._has_seen_limit = False
+        self._has_seen_limit = self._jump_back_is_hidden = False
+        self._blind_until_s = -math.inf
         self._releases_s, self._recorded, self._alarms_s = [], set(), []
         self._excused_until_s = kinds.WIND_MEAN_S if machine.kind == "rolling" else 0.0
         self._troubled_at_s = self._stopped_since_s = 0.0
@@ -68,8 +69,16 @@ class Referee:
             if sum(at_s >= began_s and its == code for at_s, its in self._alarms_s) > 2:
                 self._breach(8, f"{code} flapped")
         self._troubled_at_s = self._time()
-        if self._excuses(fault):
-            self._excuse(1300 if fault in ("jumped_temperature", "zeros") else 700)
+        # The way back to the true temperature is a jump too, once the daemon can see it.
+        jumps_back = fault in ("jumped_temperature", "zeros")
+        if jumps_back:
+            self._jump_back_is_hidden = "no_temperature" in self.machine.faults
+        elif fault == "no_temperature":
+            jumps_back, self._jump_back_is_hidden = self._jump_back_is_hidden, False
+        if jumps_back or self._excuses(fault):
+            self._excuse(1300 if jumps_back else 700)
+        if fault in self._blinding:  # until the rotor is read again
+            self._blind_until_s = self._time() + kinds.CHECK_S
 
     def note_end_at_pc(self, fault):
         if fault not in _HARMLESS_AT_PC:
@@ -84,6 +93,11 @@ class Referee:
     def _excuses(self, fault):
         is_sampled = self.machine.kind == "rolling" and fault.endswith("wind")
         return is_sampled or fault not in _NO_EXCUSE
+
+    @property
+    def _blinding(self):
+        """The faults that hide a turning rotor. With a relay, `silent` excuses nothing else."""
+        return {"silent", *(() if "power" in self.machine.served else ("no_rotor", "dead_rotor"))}
 
     def _has_lasted(self, fault, least_s):
         return self._time() - self.machine.faults.get(fault, math.inf) > least_s
@@ -277,14 +291,9 @@ class Referee:
             self._breach(2, "is stopped without need")
         elif not machine.is_stopped and not may_run:
             self._breach(1, "runs")
-        blind = () if "power" in machine.served else ("no_rotor", "dead_rotor")
-        blind += ("silent",)  # with a relay, that is no excuse for anything else
+        is_blind = machine.faults.keys() & self._blinding or self._time() < self._blind_until_s
         is_overdue = self._time() - self._stopped_since_s > 700 and machine.is_turning
-        if (
-            is_overdue
-            and self._has_lasted("ignores_commands", 700)
-            and not machine.faults.keys() & blind
-        ):
+        if is_overdue and self._has_lasted("ignores_commands", 700) and not is_blind:
             self._expect_alarm(3, "stop_unconfirmed")
 
     def expect_no_alarm(self):

@@ -29,7 +29,7 @@ def chosen(text):
         if Path(text).is_relative_to(part.code) and (_ROOT / text).exists():
             return name, Path(text)
     raise argparse.ArgumentTypeError(
-        f"{text} is no part ({', '.join(PARTS)}) and no path in one, like controller/core/budget/guard.py"
+        f"{text} is no part ({', '.join(PARTS)}) and no path in one, like controller/core/risk.py"
     )
 
 
