@@ -85,7 +85,12 @@ class OpcUaClient:
     async def use(self, request: Callable[[Batches], Awaitable[_T]], changes: bool = False) -> _T:
         try:
             async with asyncio.timeout(self.longest_s):
-                return await self._with_second_chance(request, changes)
+                try:
+                    return await self._with_second_chance(request, changes)
+                except asyncio.CancelledError:
+                    # If a reply comes just then, asyncua raises a subclass. Python 3.11's
+                    # timeouts and task groups take that for a failure, which would end the daemon.
+                    raise asyncio.CancelledError from None
         except TimeoutError:
             raise ServerSilentError(f"no reply within {self.longest_s:g} s") from None
         except OpcUaError:
