@@ -123,6 +123,7 @@ METHODS = {
     "stop_method": method("Stop", 7),
     "start_method": method("Start"),
     "feedback": {"node": node("Stopped")},
+    "confirm_within_s": 2,
 }
 
 
@@ -150,6 +151,8 @@ def test_a_release_that_lands_after_the_next_stop_is_undone_at_once(
         server.keep_next(release[0])
         daemon.decide(slot_s + SLOT_S)
         arrives(release)  # the daemon's second attempt
+        # A leap in the middle of that command would look like a job that hangs.
+        daemon.wait_for("confirmation", slot="2099-08-01T22:10:00+00:00")
         server.show(Wind=2)
         daemon.decide(slot_s + 2 * SLOT_S)
         arrives(stop)
