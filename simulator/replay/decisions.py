@@ -46,11 +46,6 @@ class Decisions:
     def stop(self) -> Bools:
         return is_stop(self.causes)
 
-    @property
-    def slot_stop(self) -> Bools:
-        """By slot: the command at its start."""
-        return self.stop[self.moments.firsts]
-
     def without_requests(self) -> "Decisions":
         if not self.has_requests:
             return self
